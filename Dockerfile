@@ -1,0 +1,20 @@
+FROM python:3.11-slim
+
+WORKDIR /src
+COPY pyproject.toml requirements.lock README.md ./
+COPY app app
+COPY core core
+COPY assets assets
+COPY data data
+RUN pip install --no-cache-dir -c requirements.lock . \
+    && useradd --system --uid 10001 --home-dir /data berthwise \
+    && install -d -o berthwise -m 0700 /data
+
+USER 10001
+WORKDIR /data
+ENV BERTHWISE_DATA_DIR=/data NUMBA_CACHE_DIR=/data/numba
+VOLUME /data
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=5s --start-period=120s \
+    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8050/healthz', timeout=4)"]
+CMD ["berthwise", "serve", "--host", "0.0.0.0"]

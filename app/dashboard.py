@@ -1,0 +1,53 @@
+"""Build the Dash application."""
+
+from importlib.resources import files
+
+from dash import Dash
+from flask import Response
+
+from berthwise.app import cache, jobs
+from berthwise.app.pages.berth import layout
+from berthwise.core import evaluate, sample_study, sweep
+from berthwise.core.readers.reading import MAX_FILE_BYTES
+
+_POLICY = (
+    "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:; font-src 'self' data:"
+)
+
+
+def warm_up() -> None:
+    """Compile or load every kernel, so that no user waits for that."""
+    cache.samples()
+    study = sample_study()
+    evaluate(study).cash_flow()
+    sweep(study, power_mw=[1, 2, 3, 4])
+
+
+def create_app() -> Dash:
+    app = Dash(
+        __name__,
+        title="Berthwise",
+        update_title="",
+        assets_folder=str(files("berthwise.assets")),
+        background_callback_manager=jobs.manager(),
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.layout = layout.page()
+    # Base64 adds a third. The page refuses a larger file itself, with a message.
+    app.server.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES * 3 // 2
+    policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))
+
+    def health() -> Response:
+        return Response("ok\n", mimetype="text/plain")
+
+    def forbid_outside_requests(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+    app.server.add_url_rule("/healthz", view_func=health)
+    app.server.after_request(forbid_outside_requests)
+    # Dash finishes its set-up in the first request, which must not race with a second.
+    app.server.test_client().get("/healthz")
+    return app

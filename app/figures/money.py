@@ -1,0 +1,62 @@
+"""Charts of lifetime cost and cash flow."""
+
+from berthwise.app.figures import theme
+from berthwise.core import Result
+from berthwise.core.wording import euros
+
+_COLOURS = {
+    "Investment": theme.RED,
+    "Replacements": theme.ORANGE,
+    "Upkeep": theme.PINK,
+    "Removal": theme.MUTED,
+    "Value left": theme.SKY,
+    "Operating profit": theme.BLUE,
+}
+_HOVER = "%{y:$,.0f}"
+
+
+def cost_figure(result: Result) -> theme.Figure:
+    parts = result.cost_breakdown()
+    low, high = min(*parts.values(), 0), max(parts.values())
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(parts),
+        "x": list(parts.values()),
+        "text": [euros(value) for value in parts.values()],
+        "textposition": "outside",
+        "marker": {"color": [_COLOURS.get(part, _COLOURS["Investment"]) for part in parts]},
+        "hovertemplate": "%{y}: %{x:$,.0f}<extra></extra>",
+    }
+    room = 0.32 * (high - low)
+    return theme.figure(
+        [bars],
+        xaxis=theme.axis(
+            tickformat=theme.EUROS, range=[low - room * (low < 0), high + room], fixedrange=True
+        ),
+        yaxis=theme.axis(autorange="reversed", fixedrange=True),
+    )
+
+
+def cash_flow_figure(result: Result) -> theme.Figure:
+    flows = result.cash_flow()
+    shared = {"x": flows.index.tolist(), "hovertemplate": _HOVER}
+    traces = [
+        shared
+        | {"type": "bar", "name": part, "y": flows[part].tolist(), "marker": {"color": colour}}
+        for part, colour in _COLOURS.items()
+        if flows[part].any()
+    ]
+    running = flows.sum(axis=1).cumsum().tolist()
+    traces.append(
+        shared
+        | {"name": "Running total", "y": running, "mode": "lines", "line": {"color": theme.INK}}
+    )
+    return theme.figure(
+        traces,
+        barmode="relative",
+        showlegend=True,
+        hovermode="x unified",
+        xaxis=theme.axis("Year", fixedrange=True),
+        yaxis=theme.axis(tickformat=theme.EUROS, fixedrange=True),
+    )

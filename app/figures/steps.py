@@ -1,0 +1,88 @@
+"""Charts over time: a file as it was read, and the battery's dispatch."""
+
+from typing import Any
+
+import numpy as np
+
+from berthwise.app.figures import theme
+from berthwise.core import Result, Series, clock
+from berthwise.core.timeline import timeline_of
+
+_MOST_POINTS = 2100
+_WEEK_S = 7 * clock.DAY_S
+
+
+def series_figure(series: Series, timezone: str) -> theme.Figure:
+    time_s = series.start_s + series.step_s * np.arange(len(series.values))
+    wall_s = clock.to_wall(time_s, clock.zone_named(timezone))
+    is_demand = series.kind == "demand"
+    unit, colour = ("MW", theme.BLUE) if is_demand else (f"{series.currency}/MWh", theme.INK)
+    hover = f"%{{x|%a %-d %b %Y %H:%M}}<br>%{{y:,.4~r}} {unit}<extra></extra>"
+    trace = theme.line(wall_s, series.values, colour, 1500, hovertemplate=hover)
+    trace["line"]["width"] = 1
+    return theme.figure([trace], xaxis=theme.axis(type="date"), yaxis=theme.axis(unit))
+
+
+def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.Figure:
+    """Draw the steps in and around a window of wall-clock time; by default a week mid-year."""
+    wall_s, steps = timeline_of(result.study).wall_s, result.steps()
+    first_s, last_s = int(wall_s[0]), int(wall_s[-1]) + clock.QUARTER_S
+    if window_s is None or window_s[1] <= first_s or window_s[0] >= last_s:
+        middle_s = int(wall_s[len(wall_s) * 3 // 8])
+        monday_s = middle_s - (middle_s + 3 * clock.DAY_S) % _WEEK_S
+        window_s = monday_s, monday_s + _WEEK_S
+    begin_s, end_s = max(window_s[0], first_s), min(window_s[1], last_s)
+    margin_s = end_s - begin_s + clock.HOUR_S
+    shown = (wall_s >= begin_s - margin_s) & (wall_s <= end_s + margin_s)
+
+    def line(name: str, values: Any, colour: str, row: int, unit: str, **more: Any) -> Any:
+        late_s = clock.QUARTER_S if name == "Stored" else 0
+        hover = f"%{{y:,.2f}} {unit}"
+        more |= {"name": name, "yaxis": f"y{row}".removesuffix("1"), "hovertemplate": hover}
+        return theme.line(
+            wall_s[shown] + late_s, values.to_numpy()[shown], colour, _MOST_POINTS, **more
+        )
+
+    filled = {"fill": "tozeroy"}
+    traces = [
+        line("Price", steps.price_eur_per_mwh, theme.INK, 1, "€/MWh"),
+        line("Ships' demand", steps.demand_mw, theme.SKY, 2, "MW", **filled),
+        line("From the grid", steps.grid_mw, theme.MUTED, 2, "MW"),
+        line("Charging", steps.charge_mw, theme.GREEN, 3, "MW", **filled),
+        line("Delivering", 0 - steps.discharge_mw, theme.ORANGE, 3, "MW", **filled),
+        line("Stored", steps.stored_mwh, theme.BLUE, 4, "MWh", **filled),
+    ]
+    traces[-1]["line"]["shape"] = "linear"
+    if (threshold := result.threshold_eur_per_mwh) is not None:
+        level = line("Threshold T", steps.price_eur_per_mwh * 0 + threshold, theme.RED, 1, "€/MWh")
+        level["line"]["dash"] = "dash"
+        traces.insert(1, level)
+    buttons = [
+        {"count": count, "step": step, "label": label, "stepmode": "backward"}
+        for count, step, label in ((1, "day", "Day"), (7, "day", "Week"), (1, "month", "Month"))
+    ]
+    selector = {"buttons": [*buttons, {"step": "all", "label": "All"}], "x": 0, "y": 1.02}
+    titles = ("Price, €/MWh", "Berth, MW", "Battery, MW", "Stored, MWh")
+    rows = {
+        f"yaxis{row + 1}".removesuffix("1"): theme.axis(
+            title, domain=[0.775 - row * 0.258, 1 - row * 0.258], fixedrange=True
+        )
+        for row, title in enumerate(titles)
+    }
+    ends = [str(np.datetime64(end, "s")) for end in (begin_s, end_s)]
+    return theme.figure(
+        traces,
+        xaxis=theme.axis(
+            type="date",
+            range=ends,
+            anchor="y4",
+            rangeselector=selector,
+            hoverformat="%a %-d %b %H:%M",
+        ),
+        hovermode="x unified",
+        hoversubplots="axis",
+        showlegend=True,
+        legend={"orientation": "h", "x": 0.5, "xanchor": "center", "y": -0.1, "yanchor": "top"},
+        margin={"l": 10, "r": 10, "t": 36, "b": 10},
+        **rows,
+    )

@@ -1,0 +1,81 @@
+"""What all charts share. The colours are from Okabe and Ito (2008), safe for colour blindness."""
+
+from typing import Any
+
+import numpy as np
+from dash import dcc
+
+from berthwise.core.arrays import Floats, Ints
+
+Figure = dict[str, Any]
+EUROS = "$~s"
+
+INK, MUTED, GRID = "#14293d", "#566676", "#e6ebf0"
+BLUE, SKY, GREEN, ORANGE, RED, PINK = (
+    "#0072b2",
+    "#56b4e9",
+    "#009e73",
+    "#e69f00",
+    "#d55e00",
+    "#cc79a7",
+)
+DIVERGING = [[0, "#a8480a"], [0.25, "#f0a860"], [0.5, "#f7f7f5"], [0.75, "#6fb1d8"], [1, "#0a4f86"]]
+SEQUENTIAL = [[0, "#f0f7f4"], [0.5, "#63b7a0"], [1, "#0b4f46"]]
+FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 6, "font": {"size": 12, "color": MUTED}},
+        "gridcolor": GRID,
+        "zerolinecolor": "#aab6c2",
+        "automargin": True,
+    } | more
+
+
+def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    """Return a plain dictionary: Plotly's own classes take longer to build than our results."""
+    shared = {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": False,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "namelength": -1},
+    }
+    return {"data": traces, "layout": shared | layout}
+
+
+def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph:
+    config: Any = {
+        "showSendToCloud": False,  # that button would send the chart to Plotly's servers
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+        "toImageButtonOptions": {"filename": f"berthwise-{name}", "scale": 2},
+        "locale": "en-EU",  # makes "$" in a number format stand for the euro sign
+        "locales": {"en-EU": {"format": {"currency": ["€", ""]}}},
+        "doubleClick": "autosize",
+    }
+    blank = figure([], xaxis={"visible": False}, yaxis={"visible": False})
+    style = {"height": f"{height_px}px"}
+    return dcc.Graph(id=name, figure=content or blank, config=config, responsive=True, style=style)
+
+
+def line(
+    wall_s: Ints, values: Floats, colour: str, most_points: int, **more: Any
+) -> dict[str, Any]:
+    """Return a stepped line. A long one keeps each stretch's extremes, so no spike is lost."""
+    keep = np.arange(len(values))
+    if len(values) > most_points:
+        width = -(-2 * len(values) // most_points)
+        stretches = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
+        ends = np.arange(len(stretches)) * width + [stretches.argmin(1), stretches.argmax(1)]
+        keep = np.unique(np.append(ends, [0, len(values) - 1]).clip(max=len(values) - 1))
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": np.datetime_as_string(wall_s[keep].astype("M8[s]"), unit="m").tolist(),
+        "y": values[keep].round(4).tolist(),
+        "line": {"color": colour, "width": 1.4, "shape": "hv"},
+    } | more

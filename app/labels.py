@@ -1,0 +1,98 @@
+"""The name, format and explanation of each figure, for the page and the terminal alike."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from berthwise.core.clock import day_text, zone_named
+from berthwise.core.figures import Figures
+from berthwise.core.messages import counted
+from berthwise.core.series import Series
+from berthwise.core.wording import euros, number
+
+LEFT_OUT = "the shore installation's own cost, space for fire safety, insurance and cooling"
+
+
+class Label(NamedTuple):
+    name: str
+    unit: str
+    write: Callable[[float], str]
+    help: str
+
+
+def percent(fraction: float) -> str:
+    return f"{number(fraction * 100)} %"
+
+
+def _price(eur_per_mwh: float) -> str:
+    return f"{'−' if eur_per_mwh <= -0.5 else ''}€{number(abs(eur_per_mwh))}"
+
+
+def amount(value: float) -> str:
+    """Write three significant digits, or a whole number."""
+    return number(value) if abs(value) >= 100 else f"{value:.3g}".replace("-", "−")
+
+
+# fmt: off
+LABELS = {
+    "npv_eur": Label(
+        "Net present value", "over its life", euros,
+        "NPV: all that the battery earns less all that it costs, in today's money. "
+        "Above zero, it pays."),
+    "operating_profit_eur": Label(
+        "Operating profit", "a year", euros,
+        "How much lower the berth's yearly cost is with the battery, before paying for it."),
+    "cycles_per_year": Label(
+        "Cycles", "a year", number,
+        "How often the usable capacity is filled and emptied. More cycles wear it out sooner."),
+    "break_even_fee_eur_per_mwh": Label(
+        "Break-even fee", "per MWh to ships", _price,
+        "The surcharge on all shore power that would bring the NPV up to zero."),
+    "lcos_eur_per_mwh": Label(
+        "Cost of storage", "per MWh", _price,
+        "LCOS: what each MWh out of the battery costs over its life, charging included."),
+    "battery_share": Label(
+        "Battery share", "", percent,
+        "The part of the ships' energy that comes out of the battery."),
+    "effectiveness": Label(
+        "Effectiveness", "", percent,
+        "The part of the battery's revenue that comes from serving ships, not from the market."),
+    "margin": Label(
+        "Margin", "", percent, "Operating profit as a part of the battery's revenue."),
+    "containers": Label(
+        "Containers", "× 20 ft", number, "The space that the battery takes on the quay."),
+    "system_cost_eur": Label(
+        "Lifetime cost", "", euros,
+        "Investment, replacements, upkeep and removal, less the value left, in today's money."),
+    "peak_import_mw": Label(
+        "Peak import", "MW", amount, "The most drawn from the grid in any quarter hour."),
+    "vessel_price_eur_per_mwh": Label(
+        "Ship's price", "per MWh", _price,
+        "What ships would pay: the mean market price of their demand plus the break-even fee."),
+}
+# fmt: on
+
+
+def written(design: Figures, name: str) -> str:
+    value = getattr(design, name)
+    return "n/a" if value is None else LABELS[name].write(value)
+
+
+def facts_line(series: Series, timezone: str) -> str:
+    """Say in one line what a series holds."""
+    facts, zone = series.facts(), zone_named(timezone)
+    parts = [f"{day_text(series.start_s, zone)} to {day_text(series.end_s - 1, zone)}"]
+    if series.calls:
+        parts.append(counted(facts["calls"], "call"))
+    else:
+        parts.append(f"{facts['step_minutes']}-minute steps")
+    if series.kind == "demand":
+        parts += [f"{amount(facts['total_mwh'])} MWh", f"peak {amount(facts['peak_mw'])} MW"]
+    else:
+        low, high = (number(facts[f"{end}_per_mwh"]) for end in ("min", "max"))
+        mean = number(facts["mean_per_mwh"], 2)
+        parts += [f"mean {mean} {series.currency}/MWh", f"from {low} to {high}"]
+    return " · ".join(parts)
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,33 @@
+"""The study on screen. The browser holds its inputs; the series stay on the server."""
+
+from functools import lru_cache
+from typing import Any
+
+from dash.exceptions import PreventUpdate
+
+from berthwise.app import cache
+from berthwise.core import InputError, Result, Series, Study, evaluate
+
+STUDY = "study"  # the last valid study, once the sliders pause; the charts follow this
+
+
+def study_of(stored: dict[str, Any] | None) -> Study:
+    """Return the stored study. If there is none, the answer's own message says why."""
+    if not stored:
+        raise PreventUpdate
+    try:
+        return Study.from_dict(stored, cache.find_series)
+    except InputError:
+        raise PreventUpdate from None
+
+
+def series_of(digest: str) -> Series:
+    try:
+        return cache.find_series(digest)
+    except InputError:
+        raise PreventUpdate from None
+
+
+@lru_cache(maxsize=8)
+def result_of(study: Study) -> Result:
+    return evaluate(study)

@@ -1,0 +1,93 @@
+// The callbacks that run in the browser. They move values about and calculate no results.
+window.dash_clientside = window.dash_clientside || {};
+
+window.dash_clientside.berthwise = (() => {
+  const PAUSE_MS = 60;
+  const skip = () => window.dash_clientside.no_update;
+  const trigger = () => window.dash_clientside.callback_context.triggered_id;
+  const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+  const without = (record, names) =>
+    Object.fromEntries(Object.entries(record).filter(([name]) => !names.includes(name)));
+  let latestStudy = null;
+
+  // Only ever text, so a file's name cannot become markup.
+  function fill(element, content) {
+    if (!Array.isArray(content)) {
+      element.textContent = content;
+      return;
+    }
+    element.replaceChildren(
+      ...content.map((text) => Object.assign(document.createElement("li"), { textContent: text })),
+    );
+  }
+
+  return {
+    gather: (...values) =>
+      Object.fromEntries(values.at(-1).map((name, place) => [name, values[place] ?? null])),
+
+    hide: () => true,
+
+    // Writes straight into the page: a Dash output for each figure would double the delay.
+    // The charts get the study once the sliders pause.
+    async showAnswer({ contents, pays, study }) {
+      for (const [id, content] of Object.entries(contents)) {
+        fill(document.getElementById(id), content);
+      }
+      const card = document.getElementById("answer");
+      card.dataset.outdated = !study;
+      if (study) {
+        card.dataset.pays = pays;
+        latestStudy = study;
+      }
+      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+      return latestStudy ?? skip();
+    },
+
+    // Power and duration only move the ring, so they ask for no new maps.
+    requestMaps(study, top_mw, top_h, previous) {
+      if (!study) return skip();
+      const request = { study: without(study, ["power_mw", "duration_h"]), top_mw, top_h };
+      return same(request, previous) ? skip() : request;
+    },
+
+    markMaps(figures, study) {
+      if (!figures) throw window.dash_clientside.PreventUpdate;
+      return figures.map(({ data, layout }) => ({
+        data: [...data.slice(0, -1), { ...data.at(-1), x: [study.power_mw], y: [study.duration_h] }],
+        layout: structuredClone(layout),
+      }));
+    },
+
+    // Forgets each click, so that the same cell can be clicked again.
+    pickCell(...clicks) {
+      const point = clicks.find(Boolean)?.points[0];
+      if (!point) throw window.dash_clientside.PreventUpdate;
+      return [point.x, point.y, ...clicks.map(() => null)];
+    },
+
+    zoomed(change, figure) {
+      if (change?.["xaxis.autorange"]) return ["1970-01-01", "2101-01-01"];
+      const moved = Object.keys(change ?? {}).some((key) => key.startsWith("xaxis.range"));
+      if (!moved) return skip();
+      const range = change["xaxis.range"] ?? figure.layout.xaxis.range;
+      return range.map((end, side) => change[`xaxis.range[${side}]`] ?? end);
+    },
+
+    // A file over the limit stays here; the server gets its size, and words the refusal.
+    forwardUpload(contents, name, limitBytes) {
+      if (!contents) throw window.dash_clientside.PreventUpdate;
+      const size = Math.floor(((contents.length - contents.indexOf(",") - 3) * 3) / 4);
+      window.scrollTo({ top: 0 });
+      const incoming = { name, size, contents: size > limitBytes ? "" : contents, at: Date.now() };
+      return [incoming, null, false, "Reading…"];
+    },
+
+    searchPressed: () => (trigger() === "search-cancel" ? "The search was cancelled." : ""),
+
+    searchStatus(found, study) {
+      if (!found) throw window.dash_clientside.PreventUpdate;
+      const current = same(without(found.study, found.swept), without(study, found.swept));
+      return [current ? "" : "The settings have changed since this search.", !found.best];
+    },
+  };
+})();

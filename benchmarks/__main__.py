@@ -1,0 +1,13 @@
+import importlib
+import os
+import platform
+import sys
+
+PARTS = ("sweeps", "slider")
+
+if __name__ == "__main__":
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Measure | Berthwise | Peer | Ratio | Target |\n|---|---|---|---|---|")
+    for part in sys.argv[1:] or PARTS:
+        for row in importlib.import_module(f"benchmarks.{part}").rows():
+            print(row, flush=True)

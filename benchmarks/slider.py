@@ -1,0 +1,51 @@
+"""From a key press on a slider to the repainted page, in Chromium."""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from statistics import median
+
+from benchmarks.timing import slower
+from tests.support import ROOT, chromium, serving
+
+# Returns the seconds until the text is painted, and until the last chart is.
+_PRESS = """async () => {
+  const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const changed = new Promise((done) => new MutationObserver((_, watcher) => {
+    watcher.disconnect(); done();
+  }).observe(document.getElementById("design"), {childList: true, characterData: true, subtree: true}));
+  const charts = [...document.querySelectorAll(
+    ":is(.maps, #dispatch, #cash-flow, #cost-breakdown) .js-plotly-plot"
+  )].map((chart) => new Promise((done) => chart.once("plotly_react", done)));
+  const thumb = document.querySelector("#power_mw [role=slider]");
+  thumb.focus();
+  const start = performance.now();
+  thumb.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight", bubbles: true}));
+  await changed; await painted();
+  const text = performance.now();
+  await Promise.all(charts); await painted();
+  return [(text - start) / 1000, (performance.now() - start) / 1000];
+}"""
+
+
+def rows() -> Iterator[str]:
+    empty = [sys.executable, "-m", "benchmarks.empty_dash"]
+    with (
+        tempfile.TemporaryDirectory() as ours,
+        tempfile.TemporaryDirectory() as theirs,
+        serving(ours) as dashboard,
+        serving(theirs, empty, PYTHONPATH=str(ROOT)) as peer,
+        chromium() as browser,
+    ):
+        pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in range(2)]
+        for page, (url, _) in zip(pages, (dashboard, peer), strict=True):
+            page.goto(url)
+            page.wait_for_timeout(5000)
+        times_s: list[list[list[float]]] = [[], []]
+        for _ in range(30):
+            for page, found in zip(pages, times_s, strict=True):
+                found.append(page.evaluate(_PRESS))
+                page.wait_for_timeout(250)
+    (text_s, charts_s), (peer_s, _) = (map(median, zip(*found, strict=True)) for found in times_s)
+    yield slower("Slider to verdict and figures, against an empty callback", text_s, peer_s, 3)
+    yield slower("Slider to the last of the charts, against the same", charts_s, peer_s, None)

@@ -1,0 +1,27 @@
+"""Berthwise from Python. The names in `__all__` are the public API; see docs/python.md."""
+
+from berthwise.core.evaluation import Result, evaluate
+from berthwise.core.figures import Figures
+from berthwise.core.messages import AmbiguousInputError, InputError
+from berthwise.core.readers.read import read_demand, read_prices
+from berthwise.core.samples import sample_demand, sample_prices, sample_study
+from berthwise.core.search import Sweep, sweep
+from berthwise.core.series import Series
+from berthwise.core.study import Study
+
+__all__ = [
+    "AmbiguousInputError",
+    "Figures",
+    "InputError",
+    "Result",
+    "Series",
+    "Study",
+    "Sweep",
+    "evaluate",
+    "read_demand",
+    "read_prices",
+    "sample_demand",
+    "sample_prices",
+    "sample_study",
+    "sweep",
+]

@@ -1,0 +1,49 @@
+"""What Berthwise tells its user: errors, questions and notes."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause in a planner's words."""
+
+
+class AmbiguousInputError(InputError):
+    """Input that only the user can settle, by giving `setting` a value.
+
+    `choices` lists the values that would do, where there are few. `subject` is the kind of
+    file that the setting belongs to, or empty for a field of the study.
+    """
+
+    def __init__(
+        self, message: str, setting: str, choices: Iterable[str] = (), subject: str = ""
+    ) -> None:
+        super().__init__(message)
+        self.setting = setting
+        self.choices = tuple(choices)
+        self.subject = subject
+
+
+class Note(NamedTuple):
+    """An assumption or a repair. A caution belongs beside the result, not under it."""
+
+    text: str
+    caution: bool = False
+
+
+def quoted(text: str, limit: int = 40) -> str:
+    """Quote the user's text for a message, on one line and of bounded length."""
+    text = "".join(c if c.isprintable() else " " for c in text[: limit + 1])
+    return f"'{text[:limit]}…'" if len(text) > limit else f"'{text}'"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return '1 row' or '2 rows'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], limit: int = 8) -> str:
+    """Join the first items with commas, and count the rest."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
+    return ", ".join(texts[:limit]) + more

@@ -1,0 +1,44 @@
+"""The berths and price years that ship with Berthwise."""
+
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from berthwise.core.messages import InputError, Note, listed
+from berthwise.core.readers.read import read_demand, read_prices
+from berthwise.core.series import Series
+from berthwise.core.study import Study
+
+PRICE_YEARS = tuple(range(2018, 2025))
+PRICE_CREDIT = "Dutch day-ahead prices: ENTSO-E Transparency Platform, by way of Ember (CC BY 4.0)."
+BERTHS = {"ferry": "Ferry berth", "cruise": "Cruise berth"}
+PUBLISHED_DESIGNS: dict[str, dict[str, Any]] = {
+    "ferry": {"power_mw": 2.25, "duration_h": 4.0, "location": "industrial"},
+    "cruise": {"power_mw": 10.0, "duration_h": 4.0, "location": "urban"},
+}
+
+
+@cache
+def sample_demand(berth: str = "ferry") -> Series:
+    """Return the synthetic calls of the ferry or the cruise berth."""
+    if berth not in BERTHS:
+        raise InputError(f"The sample berths are {listed(BERTHS)}.")
+    content = (files("berthwise.data") / "berths" / f"{berth}-calls-2022.csv").read_bytes()
+    note = Note("the calls are synthetic, matched to the totals of van Kleef (2023).", caution=True)
+    return replace(read_demand(content, name=BERTHS[berth]), notes=(note,))
+
+
+@cache
+def sample_prices(year: int = 2022) -> Series:
+    """Return a year of Dutch day-ahead prices."""
+    if year not in PRICE_YEARS:
+        raise InputError(f"The sample price years are {listed(PRICE_YEARS)}.")
+    content = (files("berthwise.data") / "prices" / f"nl-day-ahead-{year}.csv").read_bytes()
+    return read_prices(content, name=f"Dutch prices {year}")
+
+
+def sample_study(berth: str = "ferry", price_year: int = 2022) -> Study:
+    """Return a sample berth with the battery that van Kleef (2023) chose for it."""
+    demand, prices = sample_demand(berth), sample_prices(price_year)
+    return Study(demand=demand, prices=prices, **PUBLISHED_DESIGNS[berth])

@@ -1,0 +1,82 @@
+"""Verdicts and notes: the sentences that go with the figures."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from berthwise.core.catalogue import TABLE_DURATION_H, TABLE_POWER_MW, technology_labels
+from berthwise.core.figures import Figures
+from berthwise.core.messages import Note
+from berthwise.core.study import Study
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def euros(value_eur: float) -> str:
+    """Round money to about three digits: €950, €119k, −€3.77M."""
+    size = abs(value_eur)
+    if size >= 999_500:
+        text = f"{size / 1e6:,.{2 if size < 1e7 else 1}f}M"
+    elif size >= 9_999.5:
+        text = f"{size / 1e3:.0f}k"
+    else:
+        text = f"{size:,.0f}"
+    return f"{'−' if value_eur <= -0.5 else ''}€{text}"
+
+
+def design_text(design: Figures) -> str:
+    size = f"{design.power_mw:g} MW × {design.duration_h:g} h"
+    return f"{technology_labels()[design.technology]}, {size}"
+
+
+def _fee_clause(design: Figures) -> str:
+    fee = design.break_even_fee_eur_per_mwh
+    if fee is None:
+        return ""
+    return f", unless ships pay a fee of €{number(fee, 0 if fee >= 10 else 2)} per MWh"
+
+
+def verdict(study: Study, design: Figures) -> str:
+    over = f"over {study.life_years} year{'' if study.life_years == 1 else 's'}"
+    if design.npv_eur >= 0:
+        return f"This battery pays: it gains {euros(design.npv_eur)} {over}, after all its costs."
+    loss = euros(-design.npv_eur)
+    return f"This battery does not pay: it loses {loss} {over}{_fee_clause(design)}."
+
+
+def search_verdict(best: Figures | None) -> str:
+    if best is None:
+        return "No design in these ranges meets the constraints. Widen a range or lift one."
+    name = design_text(best)
+    if best.threshold_eur_per_mwh is not None:
+        name += f", T = {number(best.threshold_eur_per_mwh)} €/MWh"
+    if best.npv_eur >= 0:
+        return f"The best design is {name}: it gains {euros(best.npv_eur)}."
+    return (
+        "No battery pays among the designs that meet the constraints. The least bad is "
+        f"{name}: it loses {euros(-best.npv_eur)}{_fee_clause(best)}."
+    )
+
+
+def design_notes(study: Study, figures: Mapping[str, Any]) -> list[Note]:
+    """Return what a reader must know of one design's figures."""
+    notes = []
+    (low_mw, high_mw), (short_h, long_h) = TABLE_POWER_MW, TABLE_DURATION_H
+    if not (
+        low_mw <= figures["power_mw"] <= high_mw and short_h <= figures["duration_h"] <= long_h
+    ):
+        text = (
+            f"Costs are extrapolated: the cost table covers {low_mw:g} to {high_mw:g} MW "
+            f"and {short_h:g} to {long_h:g} hours."
+        )
+        notes.append(Note(text, caution=True))
+    if (gain_eur := figures["formula_gain_eur"]) >= 0.5:
+        text = (
+            "The published cost formula credits the last storage block at its original price, "
+            f"not at the lower price paid. That flatters NPV by {euros(gain_eur)}."
+        )
+        notes.append(Note(text))
+    if figures["threshold_eur_per_mwh"] is not None and study.threshold_eur_per_mwh is None:
+        notes.append(Note("T is the year's mean price, which is known only in hindsight."))
+    return notes

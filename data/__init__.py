@@ -1,0 +1,1 @@
+"""The catalogue and the samples; README.md gives their sources."""

@@ -1,0 +1,59 @@
+"""What a user does on the page."""
+
+from playwright.sync_api import expect
+
+
+def figure(page, name):
+    return page.locator(f"#figure-{name}")
+
+
+def slider_box(page, name):
+    return page.locator(f"#{name} input[type=number]")
+
+
+def enter(page, name, value):
+    box = slider_box(page, name).or_(page.locator(f"input#{name}"))
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def choose(page, name, label):
+    page.locator(f"#{name}").click()
+    page.locator(".dash-dropdown-content").get_by_text(label, exact=True).click()
+    page.keyboard.press("Escape")
+
+
+def unfold(page, title):
+    page.locator("summary", has_text=title).click()
+
+
+def upload(page, kind, name, content):
+    content = content.encode() if isinstance(content, str) else content
+    file = {"name": name, "mimeType": "text/csv", "buffer": content}
+    page.locator(f"#{kind}-upload input").set_input_files(file)
+    expect(page.locator(f"#{kind}-title")).to_contain_text(name)
+    return page.locator(f"#{kind}-outcome")
+
+
+def wait_for_chart(page, name, condition):
+    """Wait until a JavaScript condition on the chart `c` holds."""
+    script = f"(c => {condition})(document.querySelector('#{name} .js-plotly-plot'))"
+    for _ in range(300):
+        if page.evaluate(script):
+            return
+        page.wait_for_timeout(100)
+    raise AssertionError(f"{name}: {condition}")
+
+
+def click_cell(page, name, x, y):
+    chart = page.locator(f"#{name} .js-plotly-plot")
+    chart.scroll_into_view_if_needed()
+    left, top = chart.evaluate(
+        """(c, [x, y]) => { const {xaxis, yaxis} = c._fullLayout, box = c.getBoundingClientRect();
+        return [box.left + xaxis._offset + xaxis.l2p(x),
+                box.top + yaxis._offset + yaxis.l2p(y)]; }""",
+        [x, y],
+    )
+    page.mouse.move(left, top)
+    page.wait_for_timeout(200)
+    page.mouse.click(left, top)

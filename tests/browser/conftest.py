@@ -1,0 +1,36 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import chromium, chromium_path, need, serving
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    need(chromium_path(), "Chromium on the PATH, or in the variable CHROMIUM")
+    folder = tmp_path_factory.mktemp("server")
+    with serving(folder) as running:
+        yield running
+    assert "Traceback" not in (folder / "server.log").read_text()
+
+
+@pytest.fixture(scope="session")
+def browser(server):
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser, server):
+    """The opened dashboard. A console error or an outside request fails the test."""
+    url, faults = server[0], []
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda r: r.url.startswith((url, "data:", "blob:")) or faults.append(r.url))
+    page.goto(url)
+    expect(page.locator("#map-npv_eur .hm image").first).to_be_attached()
+    yield page
+    page.close()
+    assert faults == []

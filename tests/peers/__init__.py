@@ -1,0 +1,1 @@
+"""Independent, plain implementations that the product is checked and timed against."""

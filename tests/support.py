@@ -1,0 +1,116 @@
+"""Helpers that tests and benchmarks share."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from berthwise.core import Series, Study
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+FERRY = ROOT / "data/berths/ferry-calls-2022.csv"
+PRICES_2022 = ROOT / "data/prices/nl-day-ahead-2022.csv"
+BERTHWISE = [sys.executable, "-m", "berthwise.app.cli"]
+
+
+def need(present, what):
+    """Skip a test that lacks something, except in CI, where every test must run."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def instant_s(text):
+    return int(pd.Timestamp(text).timestamp())
+
+
+def series(kind, values, start="2022-01-01T00:00+01:00", minutes=15):
+    currency = None if kind == "demand" else "EUR"
+    return Series(kind, kind, instant_s(start), minutes * 60, np.array(values, float), currency)
+
+
+def study_of(prices, demand_mw=None, start="2022-01-01T00:00+01:00", minutes=15, **inputs):
+    demand_mw = np.zeros(len(prices)) if demand_mw is None else demand_mw
+    return Study(
+        demand=series("demand", demand_mw, start, minutes),
+        prices=series("prices", prices, start, minutes),
+        **inputs,
+    )
+
+
+def unscaled(result, name):
+    """Return a yearly figure for the steps of the study alone."""
+    return getattr(result, name) * len(result.steps()) / 35_040
+
+
+def assert_physical(result):
+    """Energy balances at the meter and in the store, and every limit of the battery holds."""
+    steps, row = result.steps(), result.study.catalogue_row
+    eta, energy_mwh = row.round_trip**0.5, result.power_mw * result.duration_h
+    supplied_mw = steps.grid_mw + steps.discharge_mw + steps.unserved_mw
+    np.testing.assert_allclose(supplied_mw, steps.demand_mw + steps.charge_mw, atol=1e-9)
+    start_mwh = max(result.study.start_share * row.top_share, row.floor_share) * energy_mwh
+    moved_mwh = (steps.charge_mw * eta - steps.discharge_mw / eta) / 4
+    np.testing.assert_allclose(np.diff(steps.stored_mwh, prepend=start_mwh), moved_mwh, atol=1e-9)
+    assert steps.stored_mwh.min() >= row.floor_share * energy_mwh - 1e-7
+    assert steps.stored_mwh.max() <= row.top_share * energy_mwh + 1e-7
+    assert max(steps.charge_mw.max(), steps.discharge_mw.max()) <= result.power_mw + 1e-7
+    assert not (steps.charge_mw * steps.discharge_mw).any()
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+def assert_same_figures(one, other):
+    for name, value in one.to_dict().items():
+        assert other.to_dict()[name] == pytest.approx(value, rel=1e-9, abs=1e-6), name
+
+
+def chromium_path():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=quiet)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def serving(folder, command=BERTHWISE, **environment):
+    """Run the real server on loopback, and yield its address and its process."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url, log = f"http://127.0.0.1:{port}/", Path(folder) / "server.log"
+    arguments = [*command, "serve", "--port", str(port), "--data-dir", str(Path(folder) / "data")]
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            arguments, stdout=output, stderr=output, cwd=folder, env=os.environ | environment
+        )
+    try:
+        deadline = time.monotonic() + 240
+        while True:
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            try:
+                urllib.request.urlopen(url + "healthz", timeout=5).close()
+                break
+            except OSError:
+                time.sleep(0.2)
+        yield url, process
+    finally:
+        process.terminate()
+        process.wait(30)
