@@ -37,11 +37,11 @@ def _inspect(arguments: argparse.Namespace) -> None:
 
 def _study(arguments: argparse.Namespace, without: Sequence[str] = ()) -> Study:
     values = flags.given(arguments, [name for name in declared(Study) if name not in without])
-    for kind, path in flags.given(arguments, SERIES_FIELDS).items():
-        hints = flags.given(arguments, ["timezone"]) | flags.given(
-            arguments, flags.hint_names(kind)
-        )
-        values[kind] = read_file(path, kind, None, hints)
+    for kind in SERIES_FIELDS:
+        if (path := getattr(arguments, kind)) is not None:
+            own_hints = flags.given(arguments, flags.hint_names(kind))
+            hints = flags.given(arguments, ["timezone"]) | own_hints
+            values[kind] = read_file(path, kind, None, hints)
     return Study(**values)
 
 

@@ -2,13 +2,14 @@
 window.dash_clientside = window.dash_clientside || {};
 
 window.dash_clientside.berthwise = (() => {
-  const PAUSE_MS = 60;
+  const PAUSE_MS = 50;
+  const REST_MS = 700;
   const skip = () => window.dash_clientside.no_update;
   const trigger = () => window.dash_clientside.callback_context.triggered_id;
   const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
   const without = (record, names) =>
     Object.fromEntries(Object.entries(record).filter(([name]) => !names.includes(name)));
-  let latestStudy = null;
+  let timers = [];
 
   // Only ever text, so a file's name cannot become markup.
   function fill(element, content) {
@@ -21,6 +22,19 @@ window.dash_clientside.berthwise = (() => {
     );
   }
 
+  // Charts in view get the study when the sliders pause, and the others when they rest.
+  function handOn(study) {
+    timers.forEach(clearTimeout);
+    const send = (id, delay) =>
+      setTimeout(() => window.dash_clientside.set_props(id, { data: study }), delay);
+    timers = [...document.querySelectorAll("[data-follows]")].map((section) => {
+      const { top, bottom } = section.getBoundingClientRect();
+      const inView = bottom > 0 && top < window.innerHeight - 60;
+      return send(section.dataset.follows, inView ? PAUSE_MS : REST_MS);
+    });
+    timers.push(send("study", PAUSE_MS));
+  }
+
   return {
     gather: (...values) =>
       Object.fromEntries(values.at(-1).map((name, place) => [name, values[place] ?? null])),
@@ -28,8 +42,7 @@ window.dash_clientside.berthwise = (() => {
     hide: () => true,
 
     // Writes straight into the page: a Dash output for each figure would double the delay.
-    // The charts get the study once the sliders pause.
-    async showAnswer({ contents, pays, study }) {
+    showAnswer({ contents, pays, study }) {
       for (const [id, content] of Object.entries(contents)) {
         fill(document.getElementById(id), content);
       }
@@ -37,10 +50,8 @@ window.dash_clientside.berthwise = (() => {
       card.dataset.outdated = !study;
       if (study) {
         card.dataset.pays = pays;
-        latestStudy = study;
+        handOn(study);
       }
-      await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-      return latestStudy ?? skip();
     },
 
     // Power and duration only move the ring, so they ask for no new maps.
@@ -52,9 +63,10 @@ window.dash_clientside.berthwise = (() => {
 
     markMaps(figures, study) {
       if (!figures) throw window.dash_clientside.PreventUpdate;
+      const place = { xanchor: study.power_mw, yanchor: study.duration_h };
       return figures.map(({ data, layout }) => ({
-        data: [...data.slice(0, -1), { ...data.at(-1), x: [study.power_mw], y: [study.duration_h] }],
-        layout: structuredClone(layout),
+        data,
+        layout: { ...layout, shapes: [{ ...layout.shapes[0], ...place }] },
       }));
     },
 

@@ -73,14 +73,8 @@ def _scale(z: np.ndarray, surface: Surface, reach: float | None) -> dict[str, An
     return {"colorscale": scale, "zmin": 0 if gains else -reach, "zmax": reach if gains else 0}
 
 
-def marker(power_mw: float | None = None, duration_h: float | None = None) -> dict[str, Any]:
-    """Return the ring that marks a design."""
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": [power_mw],
-        "y": [duration_h],
-        "hoverinfo": "skip",
-        "cliponaxis": False,
-        "marker": {"size": 13, "color": "white", "line": {"color": theme.INK, "width": 3}},
-    }
+def ring(power_mw: float = 0, duration_h: float = 0) -> dict[str, Any]:
+    """Return the mark of a design. As a shape, it moves without the cells being drawn again."""
+    size = {"xsizemode": "pixel", "ysizemode": "pixel", "x0": -6, "x1": 6, "y0": -6, "y1": 6}
+    look = {"type": "circle", "fillcolor": "white", "line": {"color": theme.INK, "width": 3}}
+    return size | look | {"xanchor": power_mw, "yanchor": duration_h}

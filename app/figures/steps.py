@@ -65,7 +65,7 @@ def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.F
     titles = ("Price, €/MWh", "Berth, MW", "Battery, MW", "Stored, MWh")
     rows = {
         f"yaxis{row + 1}".removesuffix("1"): theme.axis(
-            title, domain=[0.775 - row * 0.258, 1 - row * 0.258], fixedrange=True
+            title, domain=[max(0.786 - row * 0.262, 0), 1 - row * 0.262], fixedrange=True
         )
         for row, title in enumerate(titles)
     }

@@ -77,5 +77,9 @@ def line(
         "mode": "lines",
         "x": np.datetime_as_string(wall_s[keep].astype("M8[s]"), unit="m").tolist(),
         "y": values[keep].round(4).tolist(),
-        "line": {"color": colour, "width": 1.4, "shape": "hv"},
+        "line": {
+            "color": colour,
+            "width": 1.4,
+            "shape": "hv" if len(keep) == len(values) else "linear",
+        },
     } | more

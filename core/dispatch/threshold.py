@@ -99,7 +99,7 @@ def sweep_totals(
     count, eta = len(batteries), batteries[0, 4]
     totals = np.empty((count, 7))
     room = np.empty(_SIZE + 8)
-    s = room[-np.int64(room.ctypes.data) % 64 // 8 :][:_SIZE]  # aligned: nearly twice as fast
+    s = room[-np.int64(room.ctypes.data) % 64 // 8 :][:_SIZE]  # on a cache line
     for first in range(0, count, _LANES):
         s[:] = 0.0
         for j in range(_LANES):

@@ -31,7 +31,7 @@ def test_the_sample_and_its_sliders(page):
     expect(figure(page, "cycles_per_year")).to_have_text("237")
     page.locator("#power_mw [role=slider]").press("ArrowRight")
     expect(page.locator("#design")).to_contain_text("2.3 MW × 4 h")
-    wait_for_chart(page, "map-npv_eur", "c.data.at(-1).x[0] === 2.3")
+    wait_for_chart(page, "map-npv_eur", "c.layout.shapes[0].xanchor === 2.3")
 
 
 def test_the_other_samples(page):
@@ -46,7 +46,7 @@ def test_a_click_on_a_cell_moves_the_sliders(page):
     choose(page, "technology", "Lead-acid")
     for _ in range(2):
         enter(page, "duration_h", 3)
-        wait_for_chart(page, "map-cycles_per_year", "c.data.at(-1).y[0] === 3")
+        wait_for_chart(page, "map-cycles_per_year", "c.layout.shapes[0].yanchor === 3")
         wait_for_chart(page, "map-cycles_per_year", "Math.round(c.data[0].z[5][3]) === 237")
         click_cell(page, "map-cycles_per_year", 1, 6)
         expect(slider_box(page, "duration_h")).to_have_value("6")
@@ -63,6 +63,7 @@ def test_a_bad_number_keeps_the_result(page):
 
 
 def test_the_dispatch_chart_zooms(page):
+    wait_for_chart(page, "dispatch", "c.data.length")
     page.locator("#dispatch").get_by_text("All", exact=True).click(force=True)
     wait_for_chart(
         page,

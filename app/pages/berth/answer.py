@@ -101,7 +101,6 @@ def answer(settings: dict[str, Any], *sliders: Any) -> dict[str, Any]:
 
 clientside_callback(
     ClientsideFunction("berthwise", "showAnswer"),
-    Output(state.STUDY, "data"),
     Input("answer-store", "data"),
     prevent_initial_call=True,
 )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc
 
 from berthwise.app import controls
 from berthwise.app.figures import theme
@@ -24,13 +24,16 @@ def layout() -> list[Any]:
         ),
     ]
     return [
-        controls.card(
-            "What the battery does",
-            "Drag across the chart to zoom in; double-click for the whole year. Times are local.",
-            theme.graph("dispatch", 520),
-            dcc.Store(id="dispatch-window"),
+        state.follower(
+            "dispatch-study",
+            controls.card(
+                "What the battery does",
+                "Drag to zoom in; double-click for the whole year. Times are local.",
+                theme.graph("dispatch", 520),
+                dcc.Store(id="dispatch-window"),
+            ),
         ),
-        html.Div(money, className="pair"),
+        state.follower("money-study", *money, className="pair"),
     ]
 
 
@@ -45,7 +48,7 @@ clientside_callback(
 
 @callback(
     Output("dispatch", "figure"),
-    Input(state.STUDY, "data"),
+    Input("dispatch-study", "data"),
     Input("dispatch-window", "data"),
     prevent_initial_call=True,
 )
@@ -60,7 +63,7 @@ def draw_dispatch(stored: dict[str, Any], window: list[str] | None) -> theme.Fig
 @callback(
     Output("cost-breakdown", "figure"),
     Output("cash-flow", "figure"),
-    Input(state.STUDY, "data"),
+    Input("money-study", "data"),
     prevent_initial_call=True,
 )
 def draw_money(stored: dict[str, Any]) -> tuple[theme.Figure, theme.Figure]:

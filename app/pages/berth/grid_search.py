@@ -17,7 +17,7 @@ from dash import (
 
 from berthwise.app import cache, controls
 from berthwise.app.figures import theme
-from berthwise.app.figures.heatmap import heatmap, marker
+from berthwise.app.figures.heatmap import heatmap, ring
 from berthwise.app.labels import LABELS, written
 from berthwise.app.pages.berth import sidebar, state
 from berthwise.core import Figures, InputError, Sweep
@@ -95,14 +95,14 @@ def _report(found: Sweep) -> list[Any]:
         figure = heatmap(designs, "npv_eur", grey=True, reach=reach)
         if designs.meets_constraints.iloc[0]:
             winner = found[int(designs.index[0])]
-            figure["data"].append(marker(winner.power_mw, winner.duration_h))
+            figure["layout"]["shapes"] = [ring(winner.power_mw, winner.duration_h)]
             rows.append(_row(winner))
         title = html.H3(f"{technology_labels()[str(name)]}: NPV")
         maps.append(html.Div([title, theme.graph(f"search-map-{name}", 230, figure)]))
     head = ["Best of each technology", "Size", "T, €/MWh", *(LABELS[c].name for c in _COLUMNS)]
     best = found.best
     broken = int((~ranked.meets_constraints).sum())
-    complaints = found[int(ranked.index[ranked.meets_constraints.argmin()])].broken_constraints
+    complaints = found[int(ranked.sort_values("meets_constraints").index[0])].broken_constraints
     reason = f", such as having {complaints[0]}" if complaints else ""
     return [
         html.H3(found.verdict, id="search-verdict", className="verdict"),

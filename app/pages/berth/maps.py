@@ -7,7 +7,7 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 
 from berthwise.app import cache, controls
 from berthwise.app.figures import theme
-from berthwise.app.figures.heatmap import SURFACES, heatmap, marker
+from berthwise.app.figures.heatmap import SURFACES, heatmap, ring
 from berthwise.app.pages.berth import state
 from berthwise.core.search import grid_of
 
@@ -56,7 +56,12 @@ def draw(request: dict[str, Any]) -> list[theme.Figure]:
     designs = cache.cached_sweep(study, grid).table()
     figures = [heatmap(designs, name, grey=name == "npv_eur") for name in SURFACES]
     for figure in figures:
-        figure["data"].append(marker())
+        figure["layout"]["shapes"] = [ring()]
+        for side, top, count in (
+            ("xaxis", top_mw, _POWERS),
+            ("yaxis", top_h, len(grid.duration_h)),
+        ):
+            figure["layout"][side]["range"] = [0, top + top / count / 2]
     return figures
 
 

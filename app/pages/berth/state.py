@@ -3,12 +3,19 @@
 from functools import lru_cache
 from typing import Any
 
+from dash import dcc, html
 from dash.exceptions import PreventUpdate
 
 from berthwise.app import cache
 from berthwise.core import InputError, Result, Series, Study, evaluate
 
-STUDY = "study"  # the last valid study, once the sliders pause; the charts follow this
+STUDY = "study"  # the last valid study, once the sliders pause
+
+
+def follower(store: str, *children: Any, **more: Any) -> html.Div:
+    """Return a section whose own store gets the study: at once if in view, and later if not."""
+    more["data-follows"] = store
+    return html.Div([*children, dcc.Store(id=store)], **more)
 
 
 def study_of(stored: dict[str, Any] | None) -> Study:
