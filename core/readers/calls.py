@@ -56,6 +56,8 @@ def call_columns(table: Table) -> CallColumns | None:
 def _has_uneven_stays(table: Table, found: CallColumns) -> bool:
     """Tell calls from a meter's from-to rows, which last an hour at most and join up."""
     assert found.departure
+    if found.arrival.time is None and table.kind(found.arrival.date or 0) != MOMENT:
+        return False  # a date and the end of each interval
     head = table.keep(np.arange(min(len(table.rows), 50)))
     begin, end = (times.stamps_of(head, side, False).start.time_s for side in found[:2] if side)
     begin, end = np.nan_to_num(begin), np.nan_to_num(end)

@@ -1,5 +1,6 @@
 """Write out dates and times that a file gives as numbers."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from berthwise.core.readers.table import Table
 
 _EXCEL_EPOCH_DAYS = 25_569
 _EXCEL_DAYS = (32_874, 73_051)  # 1990 to 2099
+_THOUSANDS = re.compile(r"[.,](?=\d{3}[.,])")
 _UNIX_S = (6e8, 1.98e9)  # 1989 to 2032; above that it would pass for 1990010100
 
 
@@ -42,7 +44,7 @@ def spelled_out(table: Table, reading: Reading) -> Table:
 
 
 def _values(cells: Cells) -> Floats:
-    texts = [cell.replace(",", ".") for cell in cells.tolist()]
+    texts = [_THOUSANDS.sub("", cell).replace(",", ".") for cell in cells.tolist()]
     values = np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=float)
     return np.where(np.abs(values) < 1e15, values, np.nan)
 

@@ -115,7 +115,7 @@ def resolve(
             zone, found = standard, steady
             text = (
                 f"the times do not follow the clock changes, so they were read as {standard} "
-                "all year. If they are in another zone, such as UTC, set it."
+                "all year. Set the time zone if that is wrong."
             )
             reading.note(text, caution=True)
     if zone is zones[0] and str(zone) not in (reading.hints.timezone, "UTC"):

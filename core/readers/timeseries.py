@@ -1,5 +1,7 @@
 """Read a table of times and values."""
 
+from datetime import tzinfo
+
 import numpy as np
 
 from berthwise.core import clock
@@ -82,58 +84,61 @@ def _series(
     table: Table, column: int, found: times.RowTimes, label: str, zone_label: str, reading: Reading
 ) -> Series:
     values, unreadable, cell_units = numbers.parse(table.columns[column], table.separator, reading)
-    name, rows = quoted(table.names[column]), table.rows
+    name = quoted(table.names[column])
     for index in np.flatnonzero(unreadable)[:1]:
         cause = f"{quoted(table.columns[column][index])} in {name} is not a number."
-        raise reading.error(cause, int(rows[index]))
+        raise reading.error(cause, int(table.rows[index]))
     if np.isnan(values).all():
         raise reading.error(f"the column {name} has no values.")
     unit = units.unit_of(table, column, cell_units, reading)
+    zones, zone = instants.zones_for(zone_label, reading), clock.zone_named(reading.hints.timezone)
+    readings, ends = _placed_in_time(table, found, values, label, zones, reading)
+    readings = _without_empty(readings, name, reading)
+    readings = resample.without_repeats(readings, zone, reading)
+    readings = resample.with_lengths(readings, ends, reading)
+    readings, currency = _converted(readings, unit, reading)
+    step_s, even = resample.on_even_steps(readings, zone, reading)
+    return Series(reading.kind, reading.name, int(readings.instant_s[0]), step_s, even, currency)
 
-    zones = instants.zones_for(zone_label, reading)
+
+def _placed_in_time(
+    table: Table,
+    found: times.RowTimes,
+    values: Floats,
+    label: str,
+    zones: list[tzinfo],
+    reading: Reading,
+) -> tuple[resample.Readings, bool]:
+    """Return the rows at their instants, and whether those are the ends of their intervals."""
+    rows = table.rows
     if found.period is not None:
         found = times.RowTimes(
             *instants.from_periods(found.stamps.date_s, found.period, values, zones[0], reading)
         )
         possible = ~np.isnan(found.stamps.date_s)
         found, values, rows = _some(found, possible), values[possible], rows[possible]
-        if np.isnan(values).all():
-            raise reading.error(f"the column {name} has no values.")
-    stamps = found.stamps
+        if not len(values):
+            raise reading.error("there are no rows with times and numbers.")
     if table.full_days and found.length_s is None:
-        stamps = _midnight_closes_the_day(stamps)
-    if (np.diff(stamps.wall_s) < 0).mean() > 0.5 if len(values) > 1 else False:
+        found = found._replace(stamps=_midnight_closes_the_day(found.stamps))
+    if len(values) > 1 and (np.diff(found.stamps.wall_s) < 0).mean() > 0.5:
         reading.note("the rows run from newest to oldest.")
-        backward = slice(None, None, -1)
-        found, values, rows = (
-            _some(found._replace(stamps=stamps), backward),
-            values[::-1],
-            rows[::-1],
-        )
-        stamps = found.stamps
+        found, values, rows = _some(found, slice(None, None, -1)), values[::-1], rows[::-1]
+    stamps = found.stamps
     wall_s = _whole_minutes(stamps.wall_s).astype(np.int64)
-    in_order = np.sort(wall_s)
     ends = found.length_s is None and instants.marks_end(
-        stamps, in_order, times.is_end(label), reading
+        stamps, np.sort(wall_s), times.is_end(label), reading
     )
     reading.detected["stamps"] = "end" if ends else "start"
     instant_s, real = instants.resolve(
         wall_s, stamps.offset_s, values, zones, reading, ends=ends, full_days=table.full_days
     )
-    zone = clock.zone_named(reading.hints.timezone)
     for index in np.flatnonzero(~real & (np.nan_to_num(values) != 0))[:1]:
         if instant_s[index] in instant_s[real & (values != values[index]) & ~np.isnan(values)]:
-            reading.note(
-                f"row {rows[index]} has a value at a time that does not exist.", caution=True
-            )
+            text = f"row {rows[index]} has a value at a time that does not exist."
+            reading.note(text, caution=True)
     length_s = np.zeros(len(values)) if found.length_s is None else found.length_s
-    readings = resample.Readings(instant_s, length_s.astype(np.int64), values, rows)
-    readings = _without_empty(readings.keep(real), name, reading)
-    readings = resample.without_repeats(readings, zone, reading)
-    readings = resample.with_lengths(readings, ends, reading)
-    readings, currency = _converted(readings, unit, reading)
-    step_s, even = resample.on_even_steps(readings, zone, reading)
-    return Series(reading.kind, reading.name, int(readings.instant_s[0]), step_s, even, currency)
+    return resample.Readings(instant_s, length_s.astype(np.int64), values, rows).keep(real), ends
 
 
 def _midnight_closes_the_day(stamps: Stamps) -> Stamps:
@@ -156,6 +161,10 @@ def _without_empty(found: resample.Readings, name: str, reading: Reading) -> res
     outside = (found.instant_s < kept.instant_s.min()) | (found.instant_s > kept.instant_s.max())
     if outside.any():
         reading.note(f"{counted(int(outside.sum()), 'empty step')} at the start or end left out.")
+    if len(kept.rows) < 3 <= len(found.rows) and not kept.length_s.any():
+        # Too few values to show the step, but the empty rows have their stamps.
+        step_s = int(np.gcd.reduce(np.diff(found.instant_s)))
+        return kept._replace(length_s=np.full(len(kept.rows), step_s))
     return kept
 
 

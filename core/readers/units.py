@@ -35,13 +35,15 @@ class Unit(NamedTuple):
 
 
 def _watts(text: str) -> set[Unit]:
+    text = re.sub(r"(?<![^\W\d])([kmg]) (?=w(?: ?h)?\b)", r"\1", words.spaced(text))  # k W h
+    text = re.sub(r"([km]w) h\b", r"\1h", text)
     return {
         Unit(
             f"{found['prefix'].upper().replace('K', 'k')}W{'h' if found['hours'] else ''}",
             _PREFIX_MW[found["prefix"]],
             bool(found["hours"]),
         )
-        for found in _WATTS.finditer(re.sub(r"([km]w)h ?/ ?h\b", r"\1", words.spaced(text)))
+        for found in _WATTS.finditer(re.sub(r"([km]w)h ?/ ?h\b", r"\1", text))
     }
 
 

@@ -41,7 +41,7 @@ def with_days_as_rows(sheet: Sheet) -> Sheet:
             dates
             and sum(kind_of(cell) == NUMBER for cell in cells) > 15
             and not any(kind_of(cell) in (DATE, MOMENT) for cell in cells + beside)
-            and (len(dates) > 1 or dates[0] > 0)
+            and (len(dates) > 1 or _names_places(beside))
             and all(kind_of(cell) in (DATE, MOMENT, EMPTY) for cell in row[dates[0] : dates[-1]])
         ):
             lines = [line for line in (row, *below) if any(line)]
@@ -52,6 +52,11 @@ def with_days_as_rows(sheet: Sheet) -> Sheet:
             labels = turned[dates[0] - 1 : dates[0]]
             return sheet._replace(rows=[*titles, *labels, *turned[dates[0] :]])
     return sheet
+
+
+def _names_places(cells: list[str]) -> bool:
+    """Whether cells are times or period numbers, and not the rows under 'Exported, 2025-01-31'."""
+    return sum(bool(_PLACE.fullmatch(cell.strip())) for cell in cells) > 15
 
 
 def lengthened(table: Table, reading: Reading) -> Table:

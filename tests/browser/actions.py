@@ -37,7 +37,7 @@ def upload(page, kind, name, content):
 
 def wait_for_chart(page, name, condition):
     """Wait until a JavaScript condition on the chart `c` holds."""
-    script = f"(c => {condition})(document.querySelector('#{name} .js-plotly-plot'))"
+    script = f"(c => c?.data && {condition})(document.querySelector('#{name} .js-plotly-plot'))"
     for _ in range(300):
         if page.evaluate(script):
             return

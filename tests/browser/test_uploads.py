@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.actions import figure, upload
+from tests.browser.actions import choose, enter, figure, upload
 from tests.support import FERRY, PRICES_2022, ROOT
 
 CALLS = "vessel,arrival,departure,energy_mwh\nA,2022-01-01 08:00,2022-01-01 12:00,4\n"
@@ -63,3 +63,33 @@ def test_each_template_can_be_uploaded(page):
         expect(outcome).to_contain_text("This file is now in use")
     expect(page.locator("#cautions")).to_contain_text("scaled up by 365")
     expect(figure(page, "npv_eur")).to_contain_text("€")
+
+
+def test_an_ambiguous_file_is_settled_on_the_page(page):
+    rows = "".join(f"03/04/2022 {hour:02}:00;{hour};{2 * hour}\n" for hour in range(24))
+    outcome = upload(page, "prices", "zones.csv", "Tid;Nord;Sør\n" + rows)
+    expect(page.locator("#prices-preview")).to_contain_text("Sør")
+    for setting, choice in (("column", "Sør"), ("unit", "NOK/MWh"), ("date_order", "Day first")):
+        expect(page.locator(f".asked #prices-hint-{setting}")).to_be_visible()
+        choose(page, f"prices-hint-{setting}", choice)
+    expect(outcome).to_contain_text("is in NOK")
+    enter(page, "prices-hint-eur_per_unit", "0,5")
+    expect(outcome).to_contain_text("3 Apr 2022 to 3 Apr 2022 · 60-minute steps · mean 11.50 EUR")
+    expect(page.locator("#notes")).to_contain_text("converted from NOK at €0.5")
+
+
+def test_the_user_picks_one_of_several_years(page):
+    earlier = (ROOT / "data/prices/nl-day-ahead-2021.csv").read_text()
+    upload(page, "prices", "two.csv", earlier + PRICES_2022.read_text())
+    expect(page.locator("#notes")).to_contain_text("two.csv: only 2022 is used")
+    choose(page, "price_year", "2021")
+    expect(page.locator("#notes")).to_contain_text("two.csv: only 2021 is used")
+    expect(page.locator("#threshold_eur_per_mwh input[type=number]")).to_have_value("103")
+
+
+def test_a_file_over_the_limit_is_refused_in_view(page, tmp_path):
+    (tmp_path / "huge.csv").write_bytes(b"1,2\n" * (17 * 2**20))
+    page.locator("#demand-upload input").set_input_files(tmp_path / "huge.csv")
+    expect(page.locator("#demand-outcome")).to_contain_text(
+        "huge.csv: the file is larger than 64 MB"
+    )
