@@ -6,7 +6,7 @@ from typing import Any
 
 from berthwise.core.fields import Declared, declared
 from berthwise.core.messages import AmbiguousInputError, InputError, listed
-from berthwise.core.readers.reading import Hints
+from berthwise.core.readers.reading import Hints, hints_for
 from berthwise.core.study import Study
 
 _SHORT_NAMES = {"threshold_eur_per_mwh": "threshold"}
@@ -37,8 +37,7 @@ def hint_names(kind: str) -> dict[str, str]:
     """Map each hint for one of a study's files to the name that it has beside the other's."""
     return {
         name: name if name in _UNPREFIXED else f"{kind}_{'table_' * (name == 'year')}{name}"
-        for name, field in declared(Hints).items()
-        if field.group == "" or (field.group == "demand") == (kind == "demand")
+        for name in hints_for(kind)
     }
 
 

@@ -3,7 +3,7 @@
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.figures import Figures
 from berthwise.core.messages import AmbiguousInputError, InputError
-from berthwise.core.readers.read import read_demand, read_prices
+from berthwise.core.readers.read import read_balancing_prices, read_demand, read_prices
 from berthwise.core.samples import sample_demand, sample_prices, sample_study
 from berthwise.core.search import Sweep, sweep
 from berthwise.core.series import Series
@@ -18,6 +18,7 @@ __all__ = [
     "Study",
     "Sweep",
     "evaluate",
+    "read_balancing_prices",
     "read_demand",
     "read_prices",
     "sample_demand",

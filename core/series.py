@@ -13,7 +13,7 @@ from berthwise.core.arrays import Floats, Ints
 from berthwise.core.clock import HOUR_S, QUARTER_S, iso_utc
 from berthwise.core.messages import Note
 
-Kind = Literal["prices", "demand"]
+Kind = Literal["prices", "demand", "balancing"]
 
 
 class Calls(NamedTuple):
@@ -26,7 +26,10 @@ class Calls(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Prices per MWh or demand in MW, on even steps without gaps. Equal content is equal."""
+    """Prices per MWh or demand in MW, on even steps without gaps. Equal content is equal.
+
+    Balancing prices have two columns, upward and downward, and NaN where there is no trade.
+    """
 
     kind: Kind
     name: str
@@ -70,9 +73,9 @@ class Series:
             facts["total_mwh"] = float(self.values.sum()) * self.step_s / HOUR_S
             facts["peak_mw"] = float(self.values.max())
         else:
-            facts["mean_per_mwh"] = float(self.values.mean())
-            facts["min_per_mwh"] = float(self.values.min())
-            facts["max_per_mwh"] = float(self.values.max())
+            known = self.values[~np.isnan(self.values)]
+            for name, measure in (("mean", np.mean), ("min", np.min), ("max", np.max)):
+                facts[f"{name}_per_mwh"] = float(measure(known))
             facts["currency"] = self.currency
         if self.calls:
             arrival_s, departure_s, _ = self.calls
@@ -89,14 +92,15 @@ class Series:
     def quarter_means(self, quarters_s: Ints) -> Floats:
         """Return the mean in each given quarter hour, counting time outside the series as zero."""
         offset_s = quarters_s - self.start_s
-        means = np.zeros(len(quarters_s))
+        means = np.zeros((len(quarters_s), *self.values.shape[1:]))
         # Adding up shares, not differencing a running sum, keeps zeros and equal values exact.
         for later in range(-(-QUARTER_S // self.step_s) + 1):
             index = offset_s // self.step_s + later
             begin_s = np.maximum(index * self.step_s, offset_s)
             end_s = np.minimum((index + 1) * self.step_s, offset_s + QUARTER_S)
             inside = (end_s > begin_s) & (index >= 0) & (index < len(self.values))
-            means[inside] += self.values[index[inside]] * ((end_s - begin_s)[inside] / QUARTER_S)
+            shares = (end_s - begin_s)[inside] / QUARTER_S
+            means[inside] += (self.values[index[inside]].T * shares).T
         return means
 
     def to_bytes(self) -> bytes:

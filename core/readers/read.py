@@ -1,4 +1,4 @@
-"""Read a file of prices or of demand."""
+"""Read a file of prices, demand or balancing prices."""
 
 import os
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any
 
 from berthwise.core.messages import AmbiguousInputError, InputError, listed, quoted
 from berthwise.core.readers import calls, cells, coded_dates, columns, wide
+from berthwise.core.readers.balancing import read_balancing
 from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading
 from berthwise.core.readers.table import Table, find_table
 from berthwise.core.readers.timeseries import read_timeseries
@@ -23,6 +24,11 @@ def read_prices(source: Source, *, name: str | None = None, **hints: Any) -> Ser
 def read_demand(source: Source, *, name: str | None = None, **hints: Any) -> Series:
     """Read a meter series or a list of calls from a path or from bytes."""
     return read_file(source, "demand", name, hints)
+
+
+def read_balancing_prices(source: Source, *, name: str | None = None, **hints: Any) -> Series:
+    """Read upward and downward balancing prices from a path or from bytes."""
+    return read_file(source, "balancing", name, hints)
 
 
 def read_file(source: Source, kind: Kind, name: str | None, hints: dict[str, Any]) -> Series:
@@ -45,6 +51,8 @@ def read(content: bytes, reading: Reading) -> Series:
     table = _first_table(content, reading)
     if call_columns := calls.call_columns(table):
         series = calls.read_calls(table, call_columns, reading)
+    elif reading.kind == "balancing":
+        series = read_balancing(table, reading)
     else:
         series = read_timeseries(table, reading)
     return replace(series, notes=tuple(reading.notes))

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import model_validator
 
 from berthwise.core.clock import DEFAULT_TIMEZONE, zone_named
-from berthwise.core.fields import Record, declare
+from berthwise.core.fields import Declared, Record, declare, declared
 from berthwise.core.messages import AmbiguousInputError, InputError, Note
 from berthwise.core.series import Kind
 
@@ -27,6 +27,10 @@ class Hints(Record):
     sheet: str | None = declare(None, "Sheet", "The sheet of a workbook.")
     column: str | None = declare(
         None, "Column", "The column with the values, by name or by number.")
+    down_column: str | None = declare(
+        None, "Column of downward prices",
+        "The prices at which the battery charges. The other column has those for delivering.",
+        group="balancing")
     where: tuple[str, ...] = declare(
         (), "Only rows where", "COLUMN=VALUE: picks one zone, meter or berth.")
     unit: str | None = declare(
@@ -54,6 +58,12 @@ class Hints(Record):
     def _check_zone(self) -> Self:
         zone_named(self.timezone)
         return self
+
+
+def hints_for(kind: str) -> dict[str, Declared]:
+    """Return the hints that apply to a kind of file."""
+    groups = ("", kind, "prices" if kind == "balancing" else kind)
+    return {name: field for name, field in declared(Hints).items() if field.group in groups}
 
 
 @dataclass

@@ -32,7 +32,8 @@ def without_repeats(found: Readings, zone: tzinfo, reading: Reading) -> Readings
         return found
     found = found.keep(np.argsort(found.instant_s, kind="stable"))
     again = np.flatnonzero(np.diff(found.instant_s) == 0) + 1
-    for place in again[found.values[again] != found.values[again - 1]][:1]:
+    alike = np.isclose(found.values[again], found.values[again - 1], 0, 0, equal_nan=True)
+    for place in again[~alike][:1]:
         cause = (
             f"there are two values for {time_text(found.instant_s[place], zone)}: "
             f"{found.values[place]:g} here and {found.values[place - 1]:g} "
@@ -94,7 +95,8 @@ def on_even_steps(found: Readings, zone: tzinfo, reading: Reading) -> tuple[int,
     """Return the finest step and a value for each, holding longer readings and bridging gaps."""
     start_s, length_s = found.instant_s - found.instant_s[0], found.length_s
     gap_s = np.append(start_s[1:] - start_s[:-1] - length_s[:-1], 0)
-    for place in np.flatnonzero(gap_s > LONGEST_GAP_H * HOUR_S)[:1]:
+    bridged = reading.kind != "balancing"  # there, a missing step means no trade
+    for place in np.flatnonzero(bridged & (gap_s > LONGEST_GAP_H * HOUR_S))[:1]:
         since, until = found.instant_s[place] + length_s[place], found.instant_s[place + 1]
         cause = (
             f"there are no values from {time_text(since, zone)} to {time_text(until, zone)} "
@@ -117,7 +119,7 @@ def on_even_steps(found: Readings, zone: tzinfo, reading: Reading) -> tuple[int,
         )
     pairs = np.column_stack([found.values, np.full(len(gap_s), np.nan)]).ravel()
     values = np.repeat(pairs, np.column_stack([length_s, gap_s]).ravel() // step_s)
-    if gap_s.any():
+    if gap_s.any() and bridged:
         empty = np.isnan(values)
         values[empty] = np.interp(np.flatnonzero(empty), np.flatnonzero(~empty), values[~empty])
         gaps_s = (found.instant_s + length_s)[gap_s > 0]

@@ -88,12 +88,18 @@ def _series(
     for index in np.flatnonzero(unreadable)[:1]:
         cause = f"{quoted(table.columns[column][index])} in {name} is not a number."
         raise reading.error(cause, int(table.rows[index]))
-    if np.isnan(values).all():
+    blanks_count = reading.kind == "balancing"
+    if np.isnan(values).all() and not blanks_count:
         raise reading.error(f"the column {name} has no values.")
     unit = units.unit_of(table, column, cell_units, reading)
     zones, zone = instants.zones_for(zone_label, reading), clock.zone_named(reading.hints.timezone)
-    readings, ends = _placed_in_time(table, found, values, label, zones, reading)
-    readings = _without_empty(readings, name, reading)
+    if blanks_count:  # every row holds a place in time, so place the rows' numbers
+        places = np.arange(1.0, len(values) + 1)
+        readings, ends = _placed_in_time(table, found, places, label, zones, reading)
+        readings = readings._replace(values=values[readings.values.astype(np.int64) - 1])
+    else:
+        readings, ends = _placed_in_time(table, found, values, label, zones, reading)
+        readings = _without_empty(readings, name, reading)
     readings = resample.without_repeats(readings, zone, reading)
     readings = resample.with_lengths(readings, ends, reading)
     readings, currency = _converted(readings, unit, reading)

@@ -47,6 +47,8 @@ PERIOD = Words(
     "period quarter kwartier viertelstunde interval",
 )
 PRICE = Words("lmp lbmp spot", "price prijs preis pris prix tarief tariff auction day.ahead")
+UPWARD = Words("up long pos positive positiv opp", "upward opregel surplus invoeden")
+DOWNWARD = Words("down short neg negative negativ ned", "downward afregel shortage afnemen")
 PRICE_PART = Words("", "loss congestion volume")
 DEMAND = Words(
     "last import afname",

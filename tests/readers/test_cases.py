@@ -259,3 +259,11 @@ def test_a_space_inside_a_unit(unit, mw):
     assert read_demand(hourly(900, 900, header=f"time;Power ({unit})")).values[0] == pytest.approx(
         mw
     )
+
+
+def test_a_blank_balancing_price_is_no_trade():
+    content = hourly("50;", ";", ";-20", header="time;Up (EUR/MWh);Down (EUR/MWh)")
+    series = read_balancing_prices(content)
+    np.testing.assert_array_equal(series.values, [[50, np.nan], [np.nan] * 2, [np.nan, -20]])
+    unnamed = hourly("50;1", "60;2", header="time;A EUR/MWh;B EUR/MWh")
+    assert question(read_balancing_prices, unnamed, column="2")[0] == "down_column"

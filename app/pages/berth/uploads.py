@@ -25,11 +25,10 @@ from berthwise.app.labels import facts_line, sentence
 from berthwise.app.pages.berth import state
 from berthwise.app.templates import TEMPLATES
 from berthwise.core import AmbiguousInputError, InputError, Series
-from berthwise.core.fields import Declared, declared
 from berthwise.core.messages import counted
 from berthwise.core.readers.cells import check_size
 from berthwise.core.readers.read import read
-from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading
+from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading, hints_for
 from berthwise.core.series import Kind
 from berthwise.core.study import SERIES_FIELDS
 from berthwise.core.timeline import check_in_euros
@@ -41,10 +40,6 @@ _HELP = {
 }
 _TEMPLATES = {"demand": {"calls": "calls", "meter": "meter"}, "prices": {"prices": "prices"}}
 _FROM_THE_FILE = ("sheet", "column", "where", "unit")  # their choices come with each file
-
-
-def _hints(kind: str) -> dict[str, Declared]:
-    return {name: field for name, field in declared(Hints).items() if field.group in ("", kind)}
 
 
 def chooser(kind: Kind, chosen: Series) -> html.Div:
@@ -69,7 +64,7 @@ def panel(kind: Kind) -> html.Section:
     """The card that opens above the answer when a file arrives."""
     fields = []
     control: Any
-    for name, field in _hints(kind).items():
+    for name, field in hints_for(kind).items():
         control_id = f"{kind}-hint-{name}"
         if name in _FROM_THE_FILE:
             box = controls.dropdown(
@@ -144,7 +139,7 @@ def _described(series: Series, timezone: str, status: str, class_name: str) -> l
 def _hint_view(kind: str, reading: Reading, asked: str | None) -> dict[str, Any]:
     """Return each hint's choices, what was detected for it, and whether to show it."""
     view: dict[str, Any] = {}
-    for name, field in _hints(kind).items():
+    for name, field in hints_for(kind).items():
         given, detected = getattr(reading.hints, name), reading.detected.get(name)
         choices = [*reading.choices.get(name, []), *(given if name == "where" else [given])]
         choices = [choice for choice in dict.fromkeys(choices) if choice is not None]
@@ -159,7 +154,7 @@ def _hint_view(kind: str, reading: Reading, asked: str | None) -> dict[str, Any]
 
 
 def _register(kind: Kind) -> None:
-    hints = _hints(kind)
+    hints = hints_for(kind)
     outputs = {
         "hidden": Output(f"{kind}-panel", "hidden", allow_duplicate=True),
         "title": Output(f"{kind}-title", "children"),
