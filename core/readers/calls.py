@@ -1,15 +1,16 @@
 """Read a list of port calls."""
 
-from typing import NamedTuple
+import re
 
 import numpy as np
 
 from berthwise.core import clock
-from berthwise.core.arrays import Floats, Ints
+from berthwise.core.arrays import Bools, Floats, Ints
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
 from berthwise.core.messages import counted, listed, quoted
 from berthwise.core.readers import columns, instants, numbers, stamps, times, units, words
-from berthwise.core.readers.kinds import MOMENT, NUMBER, TEMPORAL, TEXT, TIME, kind_of
+from berthwise.core.readers.call_columns import CallColumns
+from berthwise.core.readers.kinds import DATE, MOMENT, NUMBER, TEMPORAL, TEXT, TIME, kind_of
 from berthwise.core.readers.reading import MAX_STEPS, Reading
 from berthwise.core.readers.table import Table
 from berthwise.core.series import Calls, Series, load_of_calls
@@ -18,51 +19,6 @@ _LONG_STAY_H = 7 * 24
 _LONGEST_STAY_H = 366 * 24
 _HIGHEST_CALL_MW = 200
 _MOST_CALLS = 100_000
-
-
-class CallColumns(NamedTuple):
-    """A call ends at `departure`, or else lasts the hours in `stay`."""
-
-    arrival: times.TimeColumns
-    departure: times.TimeColumns | None
-    stay: int | None = None
-
-
-def call_columns(table: Table) -> CallColumns | None:
-    """Return the columns of a call list, or None if the table is not one."""
-    temporal = table.of_kind(*TEMPORAL)
-    arrivals = [c for c in temporal if words.ARRIVAL(table.names[c])]
-    departures = [c for c in temporal if words.DEPARTURE(table.names[c]) and c not in arrivals]
-    named = bool(arrivals)
-    if not named:
-        departures = departures or [c for c in temporal if times.is_end(table.names[c])]
-        arrivals = [c for c in temporal if c not in departures]
-        if not table.has_header and len(table.of_kind(MOMENT)) == 2:
-            arrivals, departures = ([column] for column in table.of_kind(MOMENT))
-    arrival = times.pair_up(table, arrivals)
-    if arrival.date is None:  # one date column serves both times
-        shared = [c for c in temporal if c not in arrivals + departures and table.kind(c) != TIME]
-        arrival = arrival._replace(date=next(iter(shared), None))
-    if arrival.date is None:
-        return None
-    if not departures:
-        stays = [c for c in table.of_kind(NUMBER) if words.STAY(table.names[c])]
-        return CallColumns(arrival, None, next(iter(stays), None)) if named else None
-    found = CallColumns(arrival, times.pair_up(table, departures))
-    has_vessels = any(words.VESSEL(table.names[column]) for column in table.of_kind(TEXT))
-    return found if named or has_vessels or _has_uneven_stays(table, found) else None
-
-
-def _has_uneven_stays(table: Table, found: CallColumns) -> bool:
-    """Tell calls from a meter's from-to rows, which last an hour at most and join up."""
-    assert found.departure
-    if found.arrival.time is None and table.kind(found.arrival.date or 0) != MOMENT:
-        return False  # a date and the end of each interval
-    head = table.keep(np.arange(min(len(table.rows), 50)))
-    begin, end = (times.stamps_of(head, side, False).start.time_s for side in found[:2] if side)
-    begin, end = np.nan_to_num(begin), np.nan_to_num(end)
-    joined = np.isin(end % DAY_S, begin).mean() > 0.8 and len(np.unique((end - begin) % DAY_S)) < 3
-    return bool(((end - begin) % DAY_S > HOUR_S).mean() > 0.5 and not joined)
 
 
 def read_calls(table: Table, found: CallColumns, reading: Reading) -> Series:
@@ -87,6 +43,11 @@ def read_calls(table: Table, found: CallColumns, reading: Reading) -> Series:
             name = quoted(table.names[column])
             reading.note(f"the calls at all {len(berths)} values of {name} are added up.")
 
+    if others := [c for c in table.of_kind(MOMENT, TIME) if c not in (*found.used, found.stay)]:
+        used, unused = (listed(quoted(table.names[c]) for c in cs) for cs in (found.used, others))
+        caution = not all(words.STAY(table.names[column]) for column in others)
+        reading.note(f"the stays are taken from {used}, not from {unused}.", caution=caution)
+
     def read(month_first: bool, attempt: Reading) -> Series:
         return _series(table, found, month_first, attempt)
 
@@ -102,7 +63,7 @@ def read_calls(table: Table, found: CallColumns, reading: Reading) -> Series:
 
 
 def _without_footer(table: Table, found: CallColumns, reading: Reading) -> Table:
-    used = found.arrival.used + (found.departure.used if found.departure else [])
+    used = found.used
     count = len(table.rows)
     while count > 1 and not any(kind_of(table.columns[c][count - 1]) in TEMPORAL for c in used):
         count -= 1
@@ -127,23 +88,39 @@ def _stays(
     """Return each row's arrival and departure, NaN where unreadable."""
     arrival = times.stamps_of(table, found.arrival, month_first).start
     label = " ".join(table.names[column] for column in found.arrival.used)
+    label = instants.zone_label(label, table.title)
     arrival_s = _instants_s(arrival, label, reading)
     if found.departure is None:
         assert found.stay is not None
-        name = table.names[found.stay]
-        unit_s = 60 if words.MINUTES(name) else DAY_S if words.DAYS(name) else HOUR_S
-        reading.note(f"{quoted(name)} was read as the stay, in units of {unit_s // 60} minutes.")
-        stay = numbers.parse(table.columns[found.stay], table.separator, reading).values
-        return arrival_s, arrival_s + np.round(stay * unit_s)
-    departure = times.stamps_of(table, found.departure, month_first).start
-    if found.departure.date is None:
-        overnight = departure.time_s < arrival.time_s
-        date_s = np.where(np.isnan(departure.time_s), np.nan, arrival.date_s + overnight * DAY_S)
+        return arrival_s, arrival_s + _lengths_s(table, found.stay, reading)
+    parsed = times.stamps_of(table, found.departure, month_first)
+    in_one_cell = found.departure == found.arrival
+    departure = parsed.end if in_one_cell and parsed.end is not None else parsed.start
+    undated = np.isnan(departure.date_s) & ~np.isnan(departure.time_s)
+    if not in_one_cell and found.departure.date is not None and found.departure.time is not None:
+        undated &= table.columns[found.departure.date] == ""
+    if undated.any():
+        overnight = undated & (departure.time_s < arrival.time_s)
+        date_s = np.where(undated, arrival.date_s + overnight * DAY_S, departure.date_s)
         departure = departure._replace(date_s=date_s)
         if overnight.any():
             rows = listed(table.rows[overnight])
             reading.note(f"a departure time before the arrival means the next day (row {rows}).")
-    return arrival_s, _instants_s(departure, label, reading)
+    own = " ".join(table.names[column] for column in found.departure.used)
+    names_clock = words.UTC(own) or words.LOCAL(own)
+    return arrival_s, _instants_s(departure, own if names_clock else label, reading)
+
+
+def _lengths_s(table: Table, column: int, reading: Reading) -> Floats:
+    """Return the stays of a column of numbers, or of hours and minutes such as 36:30."""
+    name, cells = table.names[column], table.columns[column]
+    if table.kind(column) == TIME:
+        reading.note(f"{quoted(name)} was read as the stay, in hours and minutes.")
+        found = (re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::\d\d)?", cell.strip()) for cell in cells)
+        return np.array([int(f[1]) * HOUR_S + int(f[2]) * 60.0 if f else np.nan for f in found])
+    unit_s = 60 if words.MINUTES(name) else DAY_S if words.DAYS(name) else HOUR_S
+    reading.note(f"{quoted(name)} was read as the stay, in units of {unit_s // 60} minutes.")
+    return np.round(numbers.parse(cells, table.separator, reading).values * unit_s)
 
 
 def _powers_mw(table: Table, stay_h: Floats, reading: Reading) -> tuple[Floats, int | None]:
@@ -151,6 +128,7 @@ def _powers_mw(table: Table, stay_h: Floats, reading: Reading) -> tuple[Floats, 
     given_mw = reading.hints.call_power_mw
     fitting = [c for c, name in enumerate(table.names) if units.demand_units(name)]
     fitting = fitting or [c for c in table.of_kind(NUMBER) if words.DEMAND(table.names[c])]
+    fitting = [c for c in fitting if not words.ENGINE(table.names[c])]
     if not table.has_header:
         fitting = table.of_kind(NUMBER)
     if reading.hints.column is None and not fitting:
@@ -167,7 +145,8 @@ def _powers_mw(table: Table, stay_h: Floats, reading: Reading) -> tuple[Floats, 
         cell, name = quoted(table.columns[column][index]), quoted(table.names[column])
         raise reading.error(f"{cell} in {name} is not a number.", int(table.rows[index]))
     unit = units.unit_of(table, column, cell_units, reading)
-    power_mw = values * unit.factor / (np.where(stay_h > 0, stay_h, 1) if unit.is_energy else 1)
+    over_h = units.hours_per(table.names[column]) or np.where(stay_h > 0, stay_h, 1)
+    power_mw = values * unit.factor / (over_h if unit.is_energy else 1)
     if given_mw is not None:
         empty = np.isnan(power_mw)
         power_mw[empty] = given_mw
@@ -208,7 +187,7 @@ def _series(table: Table, found: CallColumns, month_first: bool, reading: Readin
     calls = Calls(
         arrival_s[usable].astype(np.int64), departure_s[usable].astype(np.int64), power_mw[usable]
     )
-    _note_oddities(table.keep(usable), stay_h[usable], reading)
+    _note_oddities(table.keep(usable), found, stay_h[usable], reading)
     too_long = np.ptp([calls.arrival_s.min(), calls.departure_s.max()]) > MAX_STEPS * QUARTER_S
     if too_long or stay_h[usable].sum() > 1e8:
         first, last = table.rows[usable][[calls.arrival_s.argmin(), calls.departure_s.argmax()]]
@@ -220,7 +199,24 @@ def _series(table: Table, found: CallColumns, month_first: bool, reading: Readin
     return Series("demand", reading.name, start_s, QUARTER_S, load_mw, None, calls, left)
 
 
-def _note_oddities(table: Table, stay_h: Floats, reading: Reading) -> None:
+def _marked_cancelled(table: Table) -> Bools:
+    marked = np.zeros(len(table.rows), dtype=bool)
+    for cells in (table.columns[column] for column in table.of_kind(TEXT)):
+        texts = {cell for cell in set(cells.tolist()) if words.CANCELLED(cell)}
+        marked |= np.array([cell in texts for cell in cells.tolist()])
+    return marked
+
+
+def _note_oddities(table: Table, found: CallColumns, stay_h: Floats, reading: Reading) -> None:
+    if (cancelled := _marked_cancelled(table)).any():
+        rows = listed(table.rows[cancelled])
+        reading.note(f"check the calls marked cancelled, which are kept: row {rows}.", caution=True)
+    for column in (c for c in found.used if table.kind(c) == MOMENT):
+        bare = [kind_of(cell) == DATE for cell in table.columns[column].tolist()]
+        if any(bare) and not all(bare):
+            name, rows = quoted(table.names[column]), listed(table.rows[bare])
+            text = f"a date with no time in {name} was read as midnight: row {rows}."
+            reading.note(text, caution=True)
     if (long := stay_h > _LONG_STAY_H).any():
         text = (
             f"check the stays of more than a week, which are kept: row {listed(table.rows[long])}."

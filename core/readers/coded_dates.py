@@ -10,9 +10,9 @@ from berthwise.core.arrays import Floats
 from berthwise.core.clock import DAY_S, HOUR_S
 from berthwise.core.messages import quoted
 from berthwise.core.readers import words
-from berthwise.core.readers.kinds import DATE, MOMENT, NUMBER, TIME
+from berthwise.core.readers.kinds import DATE, MOMENT, NUMBER, TIME, kind_of
 from berthwise.core.readers.reading import Reading
-from berthwise.core.readers.shapes import Cells
+from berthwise.core.readers.shapes import Cells, as_cells
 from berthwise.core.readers.stamps import dates_s
 from berthwise.core.readers.table import Table
 
@@ -33,6 +33,8 @@ def spelled_out(table: Table, reading: Reading) -> Table:
             columns[column] = _dates(cells)
         if not timed and named and columns[column] is cells and not words.STAY(name):
             columns[column] = _times(cells)
+            if columns[column] is cells and not (words.MEASURE(name) or words.ASIDE(name)):
+                columns[column] = _clock_times(cells, name)
         if columns[column] is not cells:
             example = f"{quoted(cells[0])} is {columns[column][0]}"
             reading.note(f"the numbers in {quoted(name)} were read as times: {example}.")
@@ -84,3 +86,25 @@ def _times(cells: Cells) -> Cells:
     written = cells.copy()
     written[known] = [f"{m // 60:02}:{m % 60:02}" for m in map(round, minutes[known].tolist())]
     return written
+
+
+def _clock_times(cells: Cells, name: str) -> Cells:
+    """Convert 08.30 and 0830, if every number in the column can be such a time."""
+    codes, distinct = pd.factorize(cells)
+    texts = [cell.strip() for cell in distinct]
+    filled = [text for text in texts if kind_of(text) == NUMBER]
+    dotted = all(re.fullmatch(r"\d\d?\.\d\d", text) for text in filled)
+    if not dotted and not all(re.fullmatch(r"\d{1,4}", text) for text in filled):
+        return cells
+    clocks = {text: divmod(int(text.replace(".", "")), 100) for text in filled}
+    minutes = {minute for _, minute in clocks.values()}
+    of_a_call = words.ARRIVAL(name) or words.DEPARTURE(name)
+    if (
+        len(clocks) < (1 if of_a_call else 12)
+        or not (1, 0) <= max(clocks.values()) <= (24, 0)
+        or max(minutes) > 59
+        or (dotted and any(minutes) and minutes <= {0, 25, 50})  # decimal hours
+    ):
+        return cells
+    written = {text: f"{hour:02}:{minute:02}" for text, (hour, minute) in clocks.items()}
+    return as_cells([written.get(text, text) for text in texts])[codes]

@@ -10,6 +10,7 @@ from berthwise.core.messages import AmbiguousInputError, listed, quoted
 from berthwise.core.readers import words
 from berthwise.core.readers.kinds import EMPTY, NUMBER, TEXT
 from berthwise.core.readers.reading import Reading
+from berthwise.core.readers.shapes import as_cells
 from berthwise.core.readers.table import Table
 from berthwise.core.readers.text import tidy
 from berthwise.core.readers.units import demand_units, price_units
@@ -19,6 +20,10 @@ _MOST_GROUPS = 500
 
 def _folded(text: str) -> str:
     return " ".join(tidy(text).split()).casefold()
+
+
+def _first_word(text: str) -> str:
+    return _folded(text).partition(" ")[0]
 
 
 def find_column(table: Table, wanted: str, reading: Reading, setting: str) -> int:
@@ -47,6 +52,11 @@ def filtered(table: Table, reading: Reading) -> Table:
         codes, cells = pd.factorize(table.columns[column])
         wanted = [code for code, cell in enumerate(cells) if _folded(cell) == _folded(value)]
         choices = reading.choices["where"] = conditions(table, column)
+        if not wanted:
+            wanted = [c for c, cell in enumerate(cells) if _first_word(cell) == _folded(value)]
+            if wanted:
+                values = listed(quoted(cells[code]) for code in wanted)
+                reading.note(f"the rows with {values} in {quoted(name)} are used.")
         if not wanted:
             values = listed(quoted(choice.partition("=")[2]) for choice in choices)
             cause = f"no row has {quoted(value)} in {quoted(name)}, which holds {values}."
@@ -84,6 +94,12 @@ def group_question(
         return None
     column = min(found)[2]
     choices = conditions(table, column)
+    # 'Import day' and 'Import night' take turns, and make one series.
+    groups, values = pd.factorize(table.columns[column])
+    leads, first_words = pd.factorize(as_cells([(v.split() or [""])[0] for v in values]))
+    places = [len(np.unique(moments * len(values) + each)) for each in (groups, leads[groups])]
+    if len(first_words) < len(values) and places[0] == places[1]:
+        choices = [f"{choices[0].partition('=')[0]}={word}" for word in first_words]
     cause = (
         f"the rows hold several series, told apart by {quoted(table.names[column])}: "
         f"{listed(quoted(choice.partition('=')[2]) for choice in choices)}. Pick one."

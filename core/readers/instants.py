@@ -1,6 +1,7 @@
 """Resolve the clock: from stamps as written to instants."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
@@ -11,15 +12,20 @@ from berthwise.core import clock
 from berthwise.core.arrays import Bools, Floats, Ints
 from berthwise.core.clock import DAY_S, HOUR_S
 from berthwise.core.messages import counted
+from berthwise.core.readers import words
 from berthwise.core.readers.reading import Reading
 from berthwise.core.readers.stamps import Stamps
 from berthwise.core.readers.wide import steps_a_day
 
+_MARKET_ZONE = "Europe/Brussels"
 _NAMED_ZONES = {
-    r"ces?t|mes?z": "Europe/Brussels",
+    r"ces?t|mes?z": _MARKET_ZONE,
     r"ees?t": "Europe/Helsinki",
     r"wet|bst": "Europe/London",
-    r"utc|gmt": "UTC",
+    r"\w*(?:utc|gmt)": "UTC",
+    r"e[dp]t|(?<=\()est(?=\))": "America/New_York",
+    r"c[sdp]t": "America/Chicago",
+    r"p[sdp]t": "America/Los_Angeles",
 }
 
 
@@ -33,6 +39,9 @@ class Resolved(NamedTuple):
 def zones_for(label: str, reading: Reading) -> list[tzinfo]:
     """Return the clocks that stamps under this header may follow, the likeliest first."""
     own = clock.zone_named(reading.hints.timezone)
+    for name in re.findall(r"\b(?:Europe|America|Asia|Africa|Atlantic|Australia)/\w+", label):
+        with suppress(ValueError):
+            return [clock.zone_named(name)]
     label = label.lower().replace("_", " ")
     if fixed := re.search(r"\b(?:utc|gmt) ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?\b", label):
         offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
@@ -43,6 +52,18 @@ def zones_for(label: str, reading: Reading) -> list[tzinfo]:
             probes = [datetime(2024, month, 1) for month in (1, 7)]
             return [own if all(own.utcoffset(p) == named.utcoffset(p) for p in probes) else named]
     return [own]
+
+
+def zone_label(header: str, title: str) -> str:
+    """Return the header if it names a clock, or else title lines such as 'All times in UTC'."""
+    if any(re.search(rf"\b(?:{pattern})\b", words.spaced(header)) for pattern in _NAMED_ZONES):
+        return header
+    about_clock = [
+        line
+        for line in title.splitlines()
+        if words.ZONE(line) or (words.TIMES(line) and not words.LOCAL(line))
+    ]
+    return " ".join([header, *about_clock])
 
 
 def localise(wall_s: Ints, offset_s: Floats, zone: tzinfo) -> Resolved:
@@ -60,19 +81,24 @@ def localise(wall_s: Ints, offset_s: Floats, zone: tzinfo) -> Resolved:
     return Resolved(wall_s - offsets_s, real | own)
 
 
-def marks_end(stamps: Stamps, wall_s: Ints, header_says_end: bool, reading: Reading) -> bool:
+def marks_end(
+    stamps: Stamps, wall_s: Ints, header_says_end: bool, zone: tzinfo, reading: Reading
+) -> bool:
     """Whether each stamp is the end of its interval."""
     if reading.hints.stamps or len(wall_s) < 2:
         return reading.hints.stamps == "end"
     first_s, step_s = int(wall_s[0]), int(wall_s[1] - wall_s[0])
     one_step_in = 0 < step_s <= HOUR_S and first_s % DAY_S == step_s
     if header_says_end:
-        reason = "the header says so"
+        reason = "the file says so"
     elif (stamps.time_s == DAY_S).any() and first_s % DAY_S:
         reason = "the days end at 24:00"
     elif one_step_in and wall_s[-1] % DAY_S == 0:
         reason = "the first is one step after midnight and the last is at midnight"
-        if stamps.offset_s[0] == step_s:  # or else these are whole days of UTC
+        # Or else these are whole days of UTC, or of the market's clock seen from an hour east.
+        first = localise(wall_s[:1], stamps.offset_s[:1], zone).instant_s
+        market_day = clock.to_wall(first, clock.zone_named(_MARKET_ZONE))[0] % DAY_S == 0
+        if stamps.offset_s[0] == step_s or (market_day and reading.kind != "demand"):
             cause = "the time stamps may mark the start or the end of each interval. Say which."
             raise reading.question(cause, "stamps", ["start", "end"])
     else:

@@ -12,7 +12,7 @@ from berthwise.core.readers.reading import Reading
 from berthwise.core.readers.shapes import LONGEST_CELL, Cells, by_shape, shape_of
 
 _MISSING = re.compile(
-    r"[-?.*x]*|n[./]?[ae]\.?|nan|null|none|nil|missing|k\.?a\.?|n\.?v\.?t?\.?|n\.?b\.?"
+    r"[-?.*x]*|n[./]?[ae]\.?|nan|null|none|nil|missing|tb[acd]|k\.?a\.?|n\.?v\.?t?\.?|n\.?b\.?"
     r"|#\w[\w/ ]*[!?]?",
     re.IGNORECASE,
 )

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from berthwise.core.messages import AmbiguousInputError, InputError, listed, quoted
-from berthwise.core.readers import calls, cells, coded_dates, columns, wide
+from berthwise.core.readers import calls, cells, coded_dates, columns, stamp_parts, wide
 from berthwise.core.readers.balancing import read_balancing
+from berthwise.core.readers.call_columns import call_columns
 from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading
 from berthwise.core.readers.table import Table, find_table
 from berthwise.core.readers.timeseries import read_timeseries
@@ -49,8 +50,8 @@ def read_file(source: Source, kind: Kind, name: str | None, hints: dict[str, Any
 def read(content: bytes, reading: Reading) -> Series:
     """Run the pipeline. `reading` keeps what was detected, also when this raises."""
     table = _first_table(content, reading)
-    if call_columns := calls.call_columns(table):
-        series = calls.read_calls(table, call_columns, reading)
+    if found := call_columns(table):
+        series = calls.read_calls(table, found, reading)
     elif reading.kind == "balancing":
         series = read_balancing(table, reading)
     else:
@@ -66,7 +67,8 @@ def _first_table(content: bytes, reading: Reading) -> Table:
         try:
             table = find_table(wide.with_days_as_rows(sheet), attempt)
             table = columns.filtered(table, attempt)
-            table = wide.lengthened(coded_dates.spelled_out(table, attempt), attempt)
+            table = stamp_parts.joined(coded_dates.spelled_out(table, attempt), attempt)
+            table = wide.lengthened(table, attempt)
         except InputError as error:
             failures.append((error, attempt))
             continue

@@ -9,7 +9,7 @@ import numpy as np
 from berthwise.core.arrays import Floats, Ints
 from berthwise.core.clock import DAY_S, HOUR_S
 from berthwise.core.readers.shapes import LONGEST_CELL, Cells, by_shape, shape_of
-from berthwise.core.readers.words import MONTHS, WEEKDAYS
+from berthwise.core.readers.words import WEEKDAYS, month_named
 
 ZONE_OFFSETS_H = {
     "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1,
@@ -42,9 +42,14 @@ _CLOCKS = (
     r"(?P<hour>99)(?P<minute>99)(?P<seconds>99)?",
     r"(?P<hour>99?)",
 )
-_AFTER = r"(?: ?(?P<half>[ap])\.?m\.?| ?(?:uhr|uur|h|[AB*])(?![a-z]))?"
+_AFTER = r"(?: ?(?P<half>[ap])\.?m\.?| ?(?:uhr|uur|hrs|lt|h|[AB*])(?![a-z]))?"
 _TIMES = [re.compile(clock + _AFTER + _ZONE, re.IGNORECASE) for clock in _CLOCKS]
-_BETWEEN = re.compile(r"(?:[T_;:]|,? +(?:kl\.? |at |um )?|,)", re.IGNORECASE)
+_BETWEEN = re.compile(r"(?:[T_;:]|,? +(?:kl\.? |at |um |- )?|,)", re.IGNORECASE)
+_TIME_FIRST = re.compile(r"(99?:99(?::99)?(?: ?[AP]M)?),? +", re.IGNORECASE)
+_PACKED = re.compile(  # 202401310815+01
+    r"(?P<year>9999)(?P<month>99)(?P<day>99)(?P<hour>99)(?P<minute>99)(?P<seconds>99)?"
+    r"(?:(?P<zone>Z)| ?(?P<sign>[-+])(?P<offset_h>99)(?::?(?P<offset_min>99))?)"
+)
 _RANGE = re.compile(r" +(?:-|to|tot|bis|til) +|[-/]", re.IGNORECASE)
 
 _Spans = dict[str, tuple[int, int]]
@@ -117,10 +122,17 @@ def _range_form(shape: str) -> Form | None:
 
 def _spans(shape: str, begin: int, stop: int) -> _Spans | None:
     """Return the fields of a date, a time or both that fill shape[begin:stop]."""
+    if time_first := _TIME_FIRST.match(shape, begin, stop):
+        clock = _spans(shape, begin, time_first.end(1))
+        day = _spans(shape, time_first.end(), stop)
+        if clock and day and "year" in day and "hour" not in day:
+            return clock | day
+    if packed := _PACKED.fullmatch(shape, begin, stop):
+        return {name: packed.span(name) for name, v in packed.groupdict().items() if v}
     spans: _Spans = {}
     for pattern in _DATES:
         date = pattern.match(shape, begin, stop)
-        if date and ("name" not in date.groupdict() or date["name"][:3].lower() in MONTHS):
+        if date and ("name" not in date.groupdict() or month_named(date["name"])):
             spans = {name: date.span(name) for name in date.groupdict()}
             if date.end() == stop:
                 return spans
@@ -180,7 +192,7 @@ def _convert(shape: str, characters: np.ndarray, spans: _Spans, month_first: boo
         if len(text("year")) == 2:
             year += np.where(year < 70, 2000, 1900)
         if "name" in spans:
-            month += MONTHS[text("name")[:3]]
+            month += month_named(text("name")) or 0
         elif "first" in spans:
             day, month = number("first"), number("second")
             day, month = (month, day) if month_first else (day, month)

@@ -24,6 +24,7 @@ _MARKS = (
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 200_000
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_AS_FORMULA = re.compile(r'(?<![^\t;|,\r\n])=("[^"\r\n]{0,40}")')  # ="0815" keeps a cell as text
 _BYTE = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 _LOOKALIKES = {"−": "-", "–": "-", "—": "-", "\ufeff": "", "\u200b": "", "\u200e": "", "\0": ""}
 
@@ -66,6 +67,8 @@ def split(text: str, reading: Reading) -> tuple[list[list[str]], str]:
     declared = re.match(r'"?sep=([\t;|,])"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
+    if '="' in text:
+        text = _AS_FORMULA.sub(r"\1", text)
     try:
         separator = declared[1] if declared else _separator(text)
         if separator is None and text.lstrip().startswith('"'):  # whole lines are quoted

@@ -56,16 +56,27 @@ def _all_midnight(table: Table, column: int) -> bool:
 
 def _names_offset(table: Table, column: int) -> bool:
     offsets = stamps.parse(table.columns[column][:5]).start.offset_s
-    return "utc" in table.names[column].lower() or not np.isnan(offsets).all()
+    return words.UTC(table.names[column]) or not np.isnan(offsets).all()
 
 
 def is_end(name: str) -> bool:
-    return words.END(name) and not words.START(name)
+    return words.END_OF_STEP(name) or (words.END(name) and not words.START(name))
+
+
+def temporal_columns(table: Table) -> list[int]:
+    """Return the columns of dates and times, less such as 'Published' where others will do."""
+    found = table.of_kind(*TEMPORAL)
+    proper = {table.kind(c) for c in found if not words.ASIDE(table.names[c])}
+    if MOMENT in proper:
+        proper |= {DATE, TIME}
+    elif {DATE, TIME} <= proper or (DATE in proper and _period_column(table) is not None):
+        proper |= {MOMENT}
+    return [c for c in found if not (words.ASIDE(table.names[c]) and table.kind(c) in proper)]
 
 
 def time_columns(table: Table, reading: Reading) -> tuple[TimeColumns, TimeColumns | None]:
     """Return the columns of each row's stamp and, if there are any, those of its end."""
-    temporal = table.of_kind(*TEMPORAL)
+    temporal = temporal_columns(table)
     ends = [column for column in temporal if is_end(table.names[column])]
     starts = [column for column in temporal if column not in ends]
     if ends and not any(table.kind(column) in (TIME, MOMENT) for column in starts):
@@ -76,6 +87,9 @@ def time_columns(table: Table, reading: Reading) -> tuple[TimeColumns, TimeColum
         if start.period is None and table.kind(date) == DATE:
             cause = "the dates have no time of day. Steps must be an hour or shorter."
             raise reading.error(cause, int(table.rows[0]))
+    dates = [table.names[c] for c in starts if table.kind(c) in (DATE, MOMENT)]
+    if start.date is not None and len(dates) > 1:
+        reading.note(f"the times are taken from {quoted(table.names[start.date])}.")
     return start, pair_up(table, ends) if ends else None
 
 

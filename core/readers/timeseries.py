@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 
 from berthwise.core import clock
-from berthwise.core.arrays import Bools, Floats
+from berthwise.core.arrays import Bools, Floats, Ints
 from berthwise.core.messages import counted, quoted
 from berthwise.core.readers import columns, instants, numbers, resample, times, units, words
 from berthwise.core.readers.kinds import TEMPORAL, kind_of
@@ -35,17 +35,15 @@ def read_timeseries(table: Table, reading: Reading) -> Series:
         )
         if question := columns.group_question(kept, moments, taken | {column}, attempt):
             raise question
-        zone_label = label + (table.title if start.date is None else _zone_line(table.title))
+        zone_label = (
+            label + table.title if start.date is None else instants.zone_label(label, table.title)
+        )
         return _series(kept, column, found, label, zone_label, attempt)
 
     def prefer(one: Series, other: Series) -> Series | None:
         return one if one.start_s == other.start_s and one.end_s == other.end_s else None
 
     return times.in_either_order(table, read, prefer, reading)
-
-
-def _zone_line(title: str) -> str:
-    return "".join(f" {line}" for line in title.splitlines() if words.ZONE(line))
 
 
 def _some(found: times.RowTimes, rows: Bools | slice) -> times.RowTimes:
@@ -101,6 +99,8 @@ def _series(
         readings, ends = _placed_in_time(table, found, values, label, zones, reading)
         readings = _without_empty(readings, name, reading)
     readings = resample.without_repeats(readings, zone, reading)
+    if unit.is_energy:
+        _refuse_running_total(readings, name, reading)
     readings = resample.with_lengths(readings, ends, reading)
     readings, currency = _converted(readings, unit, reading)
     step_s, even = resample.on_even_steps(readings, zone, reading)
@@ -130,10 +130,14 @@ def _placed_in_time(
     if len(values) > 1 and (np.diff(found.stamps.wall_s) < 0).mean() > 0.5:
         reading.note("the rows run from newest to oldest.")
         found, values, rows = _some(found, slice(None, None, -1)), values[::-1], rows[::-1]
-    stamps = found.stamps
+    stamps = found.stamps if found.length_s is not None else _midnight_after_evening(found.stamps)
     wall_s = _whole_minutes(stamps.wall_s).astype(np.int64)
+    says_end = times.is_end(label) or (words.END_OF_STEP(table.title) and not words.START(label))
+    if found.length_s is None and reading.hints.stamps != "start" and _on_last_minutes(wall_s):
+        reading.note("the time stamps are the last minute of each interval.")
+        wall_s, says_end = wall_s + 60, True
     ends = found.length_s is None and instants.marks_end(
-        stamps, np.sort(wall_s), times.is_end(label), reading
+        stamps, np.sort(wall_s), says_end, zones[0], reading
     )
     reading.detected["stamps"] = "end" if ends else "start"
     instant_s, real = instants.resolve(
@@ -152,6 +156,25 @@ def _midnight_closes_the_day(stamps: Stamps) -> Stamps:
     if stamps.time_s[0] == 0:
         return stamps
     return stamps._replace(time_s=np.where(stamps.time_s == 0, clock.DAY_S, stamps.time_s))
+
+
+def _midnight_after_evening(stamps: Stamps) -> Stamps:
+    """A row of 00:00 that follows 23:45 under the same date means 24:00."""
+    late = (stamps.time_s[:-1] >= clock.DAY_S - clock.HOUR_S) & (np.diff(stamps.date_s) == 0)
+    closing = np.append(False, late) & (stamps.time_s == 0)
+    return stamps._replace(time_s=np.where(closing, clock.DAY_S, stamps.time_s))
+
+
+def _on_last_minutes(wall_s: Ints) -> bool:
+    """Whether the stamps run as 00:14, 00:29, 00:44 and 00:59 do."""
+    return bool(((wall_s + 60) % 300 == 0).all() and ((wall_s + 60) % clock.HOUR_S == 0).any())
+
+
+def _refuse_running_total(found: resample.Readings, name: str, reading: Reading) -> None:
+    rises = np.diff(found.values)
+    if np.ptp(found.instant_s) > clock.DAY_S and (rises >= 0).all() and (rises > 0).sum() > 24:
+        cause = f"{name} never falls, so it is a meter's running total. Export its intervals."
+        raise reading.error(cause, int(found.rows[0]))
 
 
 def _whole_minutes(wall_s: Floats) -> Floats:

@@ -13,7 +13,9 @@ from berthwise.core.readers.table import Table
 DEMAND_UNITS = ["kW", "MW", "kWh", "MWh"]
 PRICE_UNITS = ["EUR/MWh", "EUR/kWh", "ct/kWh", "GBP/MWh", "USD/MWh", "NOK/MWh", "NOK/kWh"]
 _PREFIX_MW = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
-_WATTS = re.compile(r"(?<![^\W\d])(?P<prefix>[kmg]?)w(?P<hours>h(?:rs?)?)?(?![^\W\d])")
+_WATTS = re.compile(r"(?<![^\W\d])(?P<prefix>[kmg]?)w(?P<hours>h(?:rs?|el?)?)?(?![^\W\d])")
+# In a title, 'Connection: 2000 kW' is a figure of its own and not the unit of the table.
+_QUANTITY = re.compile(r"(?<![\w.:/-])(?!(?:19|20)[1-3]\d\b)\d[\d.,]* ?[kMG]Wh?\b", re.IGNORECASE)
 _CODES = "eur usd gbp nok sek dkk chf pln czk huf ron bgn isk cad aud nzd jpy cny inr zar sgd brl"
 _CURRENCIES = {code: code.upper() for code in _CODES.split()} | {
     "€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "£": "GBP", "zł": "PLN",
@@ -49,7 +51,7 @@ def _watts(text: str) -> set[Unit]:
 
 def _money(text: str) -> set[tuple[str, float]]:
     """Return each currency that a text names, with the worth of its unit in that currency."""
-    text = words.spaced(text)
+    text = re.sub(r"\bc ?€|€ ?c\b", " ct", words.spaced(text))
     tokens = re.findall(r"[€$£¢]|[^\W\d]+", text)
     whole = {_CURRENCIES[token] for token in tokens if token in _CURRENCIES}
     if whole > {"USD"} and "$" in tokens and "usd" not in tokens:
@@ -79,6 +81,15 @@ def demand_units(text: str) -> set[Unit]:
     return set() if per_something or price_units(text) else _watts(text)
 
 
+def hours_per(name: str) -> int | None:
+    """Return the hours that a header such as 'MWh/day' gives its energy for."""
+    per = r"wh\W{0,2}(?:/|per|pro|je|pr\.?) ?"
+    for hours, spans in ((1, "h|hr|hour|uur|stunde|time"), (24, "d|day|dag|tag|døgn|24 ?h")):
+        if re.search(rf"{per}(?:{spans})\b", words.spaced(name)):
+            return hours
+    return None
+
+
 def unit_of(table: Table, column: int, in_cells: Iterable[str], reading: Reading) -> Unit:
     """Return the unit that the user gave, or else the one that the file names."""
     is_price = reading.kind != "demand"
@@ -86,7 +97,7 @@ def unit_of(table: Table, column: int, in_cells: Iterable[str], reading: Reading
     usual = reading.choices["unit"] = PRICE_UNITS if is_price else DEMAND_UNITS
     name = table.names[column]
     beside = " ".join([name, *in_cells, *_unit_cells(table)])
-    titles = [line for line in table.title.splitlines() if len(line) < 200]
+    titles = [_QUANTITY.sub("", line) for line in table.title.splitlines() if len(line) < 200]
     # A title may complete a header's unit, but must not contradict its currency.
     found = finds(beside) or {unit for line in titles for unit in finds(f"{beside} {line}")}
     if (given := reading.hints.unit) is not None:

@@ -20,6 +20,7 @@ from berthwise.core.readers.units import demand_units, price_units
 STEPS_A_DAY = (24, 48, 72, 96, 144, 288, 480, 720, 1440)
 _CLOCK_TIME = r"\d\d?[AB]?:\d\d(?::\d\d)?(?: ?[AP]M| ?[AB]\b)?"
 _PLACE = re.compile(rf"{_CLOCK_TIME}(?: ?- ?{_CLOCK_TIME})?|\d\d ?- ?\d\d|\d{{1,4}}[AB]?\b", re.I)
+_HOUR_AND_QUARTER = re.compile(r"(?<!\d)(0?[1-9]|[12]\d)([AB]?) ?Q([1-4])\b", re.I)
 _FEWEST_PLACES = 23
 
 
@@ -114,7 +115,11 @@ def _families(table: Table) -> dict[str, dict[int, str]]:
         unnamed = name == f"column {column + 1}"
         if unnamed and (table.has_header or table.kind(column) == EMPTY):
             continue
-        if found := _PLACE.search(name):
+        if found := _HOUR_AND_QUARTER.search(name):
+            rest = (name[: found.start()] + name[found.end() :]).strip(" _-")
+            period = (int(found[1]) - 1) * 4 + int(found[3])
+            families[rest or "values"][column] = f"{period}{found[2]}"
+        elif found := _PLACE.search(name):
             rest = "" if unnamed else (name[: found.start()] + name[found.end() :]).strip(" _-")
             families[rest or "values"][column] = found.group()
     date = table.columns[table.of_kind(DATE, MOMENT)[0]]

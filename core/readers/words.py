@@ -3,11 +3,15 @@
 import re
 
 _MONTHS = (
-    "jan jän ene", "feb fév fev", "mar mär mrt maa mrz mae", "apr avr", "may mei mai maj", "jun",
-    "jul", "aug aoû", "sep", "oct okt", "nov", "dec dez des déc",
+    "jan jän ene", "feb fév fev", "mar mär mrt maa mrz mae", "apr avr", "may mei mai maj",
+    "jun juin", "jul juil", "aug aoû", "sep", "oct okt", "nov", "dec dez des déc",
 )  # fmt: skip
 MONTHS = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 WEEKDAYS = "mo|tu|we|th|fr|sa|su|ma|di|wo|do|vr|za|zo|mi|so|ti|on|to|lø|sø"
+
+
+def month_named(name: str) -> int | None:
+    return MONTHS.get(name[:4].lower()) or MONTHS.get(name[:3].lower())
 
 
 def spaced(header: str) -> str:
@@ -27,19 +31,38 @@ class Words:
         return self._pattern.search(spaced(header)) is not None
 
 
-ARRIVAL = Words("arr eta ata anløp anlop berthed", "arriv aankomst ankunft ankomst einlauf")
+ARRIVAL = Words(
+    "arr eta ata etb atb anløp anlop berthed", "arriv aankomst ankunft ankomst einlauf anlegen"
+)
 DEPARTURE = Words(
-    "dep etd atd sailed", "depart départ vertrek abfahrt abreise avgang avreise auslauf"
+    "dep etd atd sailed unberthed",
+    "depart départ vertrek abfahrt abreise avgang avreise auslauf ablegen",
 )
 START = Words("from von van fra från ab vanaf", "start begin début debut")
 END = Words(
-    "to bis tot til till until end ende ending ends fin", "eind slutt endzeit endtime enddat"
+    "to bis tot til till until end ende ending ends fin stop",
+    r"eind slutt endzeit endtime enddat disconnect (?:intervall?|perioden?|hour|time|date)ende?\b",
 )
+END_OF_STEP = Words(
+    "",
+    r"\b(?:end|ende|einde?).(?:of|des|der|van|von).(?:\w+.)?(?:interval|period|hour|kwartier) "
+    r"(?:intervall?|period|hour).?end(?:e|ing)?\b",
+)
+ACTUAL = Words("ata atb atd", "actual werkelijk tatsächlich faktisk")
+# Times that say something about a row, but not when it took place.
+ASIDE = Words(
+    "trade trading length lengte länge",
+    "publish publicat created updated modified issued booked booking auction anchor duration",
+)
+CANCELLED = Words("", "cancel geannuleerd storniert abgesagt kansellert avlyst")
+ENGINE = Words("mcr", "engine propuls motor maschine")
 VESSEL = Words("imo mmsi call", "vessel ship schip schiff skip fartøy navire vaartuig")
 BERTH = Words("quay kai kade", "berth ligplaats liegeplatz")
-STAY = Words("hours stay uren stunden timer", "duration duur dauer varighet liegezeit liggetid")
+STAY = Words(
+    "hours stay uren stunden timer", "duration duur dauer varighet liegezeit liggetid ligtijd"
+)
 TIME = Words(
-    "tid dato dag day tag mtu utc ts epoch unix fra til von bis van tot from to hour uur",
+    "tid kl dato dag day tag mtu utc ts epoch unix fra til von bis van tot from to hour uur",
     "time date datum tijd zeit tidspunkt klokk start stamp period interval",
 )
 PERIOD = Words(
@@ -57,12 +80,21 @@ DEMAND = Words(
 )
 NOT_DEMAND = Words(
     "kvarh? mvarh? varh? export",
-    "terugl invoeding einspeis lieferung produc produksjon generation reactive blind",
+    "terugl injecti invoeding einspeis lieferung produc produksjon generation reactive blind",
 )
 COUNTER = Words("register cumulative", "meterstand zählerstand zaehlerstand målerstand")
 INDEX = Words("id no nr row index sort unnamed ean mpan")
 UNIT = Words("unit units uom currency eenheid valuta einheit währung enhet måleenhet")
 TOTAL = Words("sum summe som mean average max min", "total totaal gesamt gemiddeld mittel")
-ZONE = Words("", "time.?zone tijdzone zeitzone tidssone")
+ZONE = Words("tz", "time.?zone tijdzone zeitzone tidssone utc.?offset")
+TIMES = Words("times timestamps stamps tijden zeiten zeitangaben zeitstempel tider")
+UTC = Words("", r"(?:utc|gmt)(?![a-z])")
+LOCAL = Words("lt", "local lokal lokaal")
+YEAR = Words("year yr jaar jahr år")
+MONTH = Words("month maand monat måned")
+DAY = Words("day dag tag")
+HOUR = Words("hour hr he uur stunde time")
+PERIOD_PART = Words("", "quarter kwartier viertelstunde kvarter interval")
+MEASURE = Words("[kmg]wh? eur", "price prijs preis pris")
 MINUTES = Words("min mins", "minut")
 DAYS = Words("days dagen tage dager")

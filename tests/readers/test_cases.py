@@ -13,6 +13,7 @@ from berthwise.core import (
     InputError,
     Study,
     evaluate,
+    read_balancing_prices,
     read_demand,
     read_prices,
     sample_demand,
