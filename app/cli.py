@@ -5,12 +5,15 @@ import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from berthwise.app import flags, settings, terminal
-from berthwise.core import InputError, Study, evaluate, sweep
+import pandas as pd
+
+from berthwise.app import flags, settings, tables, terminal
+from berthwise.app.tables import Table, records
+from berthwise.core import InputError, Study, best_ratios, compare_strategies, evaluate, sweep
 from berthwise.core.fields import declared
 from berthwise.core.readers.read import read_file
 from berthwise.core.readers.reading import Hints
@@ -64,12 +67,29 @@ def _sweep(arguments: argparse.Namespace) -> None:
     print(_json(found.to_dict()) if arguments.json else terminal.sweep_text(found))
 
 
+def _strategies(arguments: argparse.Namespace) -> None:
+    _print_table(arguments, compare_strategies(_study(arguments)), tables.strategies)
+
+
+def _ratios(arguments: argparse.Namespace) -> None:
+    names = arguments.technology.split(",") if arguments.technology else None
+    found = best_ratios(_study(arguments, without=["technology"]), technology=names)
+    _print_table(arguments, found, tables.ratios)
+
+
+def _print_table(
+    arguments: argparse.Namespace, found: pd.DataFrame, write: Callable[[pd.DataFrame], Table]
+) -> None:
+    print(_json({"rows": records(found)}) if arguments.json else terminal.table_text(write(found)))
+
+
 def _json(values: dict[str, Any]) -> str:
     return json.dumps(values, indent=2, allow_nan=False)
 
 
 def _add_study_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--demand", required=True, metavar="FILE", help="meter data or port calls")
+    command.add_argument("--demand", metavar="FILE", help="meter data or port calls; default none")
+    command.add_argument("--balancing", metavar="FILE", help="aFRR prices, upward and downward")
     command.add_argument("--prices", required=True, metavar="FILE", help="electricity prices")
     groups: dict[str, Any] = {}
     for field in declared(Study).values():
@@ -116,6 +136,9 @@ def _parser() -> argparse.ArgumentParser:
         "(ends included), and --technology takes a list."
     )
     _add_study_flags(command("sweep", _sweep, text))
+    _add_study_flags(command("strategies", _strategies, "Compare the strategies for one battery."))
+    text = "Find the best power-to-energy ratio of each --technology (a list; default all)."
+    _add_study_flags(command("ratios", _ratios, text))
     return parser
 
 

@@ -1,34 +1,35 @@
-"""Page controls, made from the declared inputs, and their values read back."""
+"""The Dash components that pages share."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
-from zoneinfo import available_timezones
 
 from dash import dcc, html
 from dash.development.base_component import Component
+from markupsafe import Markup
 
-from berthwise.core.fields import Declared
-from berthwise.core.messages import InputError, quoted
+from berthwise.app import markup
+from berthwise.app.tables import Table
 
 
-def explanation(text: str) -> html.Span:
-    """Return a question mark that shows `text` on hover or focus."""
-    shown: dict[str, Any] = {"data-tip": text, "aria-label": text}
-    return html.Span("?", className="tip", tabIndex=0, role="note", **shown)
+def plain(content: Markup, **more: Any) -> html.Div:
+    """Return one component that holds a piece of plain HTML."""
+    more["data-markup"] = str(markup.join([content]))
+    return html.Div(**more)
+
+
+def form(store: str, values: Mapping[str, Any], *children: Any, **more: Any) -> html.Div:
+    """Return a section whose fields, whenever one changes, all go to its store."""
+    more["data-form"] = store
+    return html.Div([*children, dcc.Store(id=store, data=dict(values))], **more)
 
 
 def labelled(name: str, label: str, help: str, control: Component, **more: Any) -> html.Div:
-    title = html.Div([html.Label(label, htmlFor=name), explanation(help)], className="field-title")
-    return html.Div([title, control], className="field", **more)
-
-
-def titled(field: Declared) -> str:
-    return f"{field.label}, {field.unit}" if field.unit else field.label
+    title = markup.titled(markup.tag("label", label, for_=name, id=f"{name}-label"), help)
+    return html.Div([plain(title), control], className="field", **more)
 
 
 def dropdown(name: str, choices: Mapping[Any, str], value: Any, **more: Any) -> dcc.Dropdown:
-    more = {"clearable": False, "searchable": len(choices) > 14} | more
+    more = {"clearable": False, "searchable": False} | more
     return dcc.Dropdown(options(choices), value, id=name, **more)
 
 
@@ -37,56 +38,17 @@ def options(choices: Mapping[Any, str]) -> list[Any]:
 
 
 def text_box(name: str, value: str, **more: Any) -> dcc.Input:
-    more.setdefault("debounce", True)
     return dcc.Input(value, id=name, type="text", autoComplete="off", **more)
 
 
-def control(field: Declared, name: str, value: Any) -> Component:
-    """Return the labelled control of an input.
-
-    Numbers are typed as text, because a browser passes on a mistyped number as an empty one.
-    """
-    if field.type is bool:
-        box = dcc.Checklist(options({"on": field.label}), ["on"] if value else [], id=name)
-        return html.Div([box, explanation(field.help)], className="field field-title")
-    if field.name == "timezone":
-        zones = sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
-        widget: Component = dropdown(name, dict(zip(zones, zones, strict=True)), value)
-    elif field.choices:
-        widget = dropdown(name, field.choices, value, clearable=field.default is None)
-    else:
-        widget = text_box(name, shown_value(field, value), inputMode="numeric")
-    return labelled(name, titled(field), field.help, widget)
+def cautions(texts: Iterable[str]) -> html.Div:
+    return plain(markup.items(texts, "cautions"))
 
 
-def shown_value(field: Declared, value: Any) -> str:
-    return "" if value is None else f"{value * (100 if field.unit == '%' else 1):.10g}"
+def card(title: str, lead: str, *children: Any, **more: Any) -> html.Section:
+    head = markup.tag("h2", title) + markup.tag("p", lead, class_="lead")
+    return html.Section([plain(head, className="card-head"), *children], className="card", **more)
 
 
-def value_of(field: Declared, shown: Any) -> Any:
-    """Return the input's value for what its control holds."""
-    if field.type is bool:
-        return bool(shown)
-    if field.type not in (int, float) or not isinstance(shown, str):
-        return shown
-    text = shown.strip().replace("−", "-").removesuffix("%").strip()
-    if not text:
-        return None
-    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(f"{field.label}: write {quoted(text)} without a comma, or with a point.")
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
-        raise InputError(f"{field.label}: {quoted(text)} is not a number.") from None
-    return number / 100 if field.unit == "%" else number
-
-
-def card(title: str, lead: Any, *children: Any, **more: Any) -> html.Section:
-    head = [html.H2(title), html.P(lead, className="lead")]
-    return html.Section([*head, *children], className="card", **more)
-
-
-def table(head: list[str], rows: list[list[Any]], class_name: str = "") -> html.Div:
-    heading = [html.Thead(html.Tr([html.Th(cell) for cell in head]))] if head else []
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
-    return html.Div(html.Table([*heading, body]), className=f"table {class_name}", tabIndex=0)
+def table(content: Table) -> html.Div:
+    return plain(markup.table(content))

@@ -7,7 +7,7 @@ from flask import Response
 
 from berthwise.app import cache, jobs
 from berthwise.app.pages.berth import layout
-from berthwise.core import evaluate, sample_study, sweep
+from berthwise.core import compare_strategies, evaluate, sample_study, sweep
 from berthwise.core.readers.reading import MAX_FILE_BYTES
 
 _POLICY = (
@@ -21,6 +21,7 @@ def warm_up() -> None:
     cache.samples()
     study = sample_study()
     evaluate(study).cash_flow()
+    compare_strategies(study.changed(tariff="stedin-ms", import_limit_mw=2))
     sweep(study, power_mw=[1, 2, 3, 4])
 
 

@@ -23,6 +23,7 @@ def add_flag(group: Any, field: Declared, name: str | None = None, **changes: An
     unit = "as a fraction" if field.unit == "%" else field.unit.replace("€", "EUR")
     default = "" if field.default in (None, ()) else f"default {field.default}"
     details = "; ".join(filter(None, [listed(field.choices, 40), unit, default]))
+    details = f"such as '{field.lines}'" if field.lines else details
     text = f"{field.label}. {field.help}" + (f" [{details}]" if details else "")
     options: dict[str, Any] = {"dest": name, "help": text.replace("%", "%%"), "metavar": "X"}
     if field.type is bool:

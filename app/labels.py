@@ -1,7 +1,7 @@
 """The name, format and explanation of each figure, for the page and the terminal alike."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from berthwise.core.clock import day_text, zone_named
 from berthwise.core.figures import Figures
@@ -19,8 +19,8 @@ class Label(NamedTuple):
     help: str
 
 
-def percent(fraction: float) -> str:
-    return f"{number(fraction * 100)} %"
+def percent(fraction: float, decimals: int = 0) -> str:
+    return f"{number(fraction * 100, decimals)} %"
 
 
 def _price(eur_per_mwh: float) -> str:
@@ -68,12 +68,28 @@ LABELS = {
     "vessel_price_eur_per_mwh": Label(
         "Ship's price", "per MWh", _price,
         "What ships would pay: the mean market price of their demand plus the break-even fee."),
+    "investment_eur": Label("Investment", "", euros, "What the battery costs to buy and build."),
+    "payback_years": Label(
+        "Simple payback", "years", amount,
+        "The investment over a year's operating profit less upkeep."),
+    "capital_margin": Label(
+        "Capital margin", "a year", lambda share: percent(share, 1),
+        "Operating profit less upkeep and depreciation, as a part of the investment."),
+    "financing_eur": Label(
+        "Loan payments", "a year", euros, "Interest and repayment on the borrowed part."),
+    "wacc": Label(
+        "Cost of capital", "", lambda share: percent(share, 2),
+        "WACC: the cost of debt after tax and the cost of equity, weighted by their shares."),
+    "npv_at_wacc_eur": Label(
+        "NPV at WACC", "", euros,
+        "Operating profit less upkeep until the battery wears out, discounted at the cost of "
+        "capital, less the investment. Unlike the NPV above, it replaces and removes nothing."),
 }
 # fmt: on
 
 
-def written(design: Figures, name: str) -> str:
-    value = getattr(design, name)
+def written(design: Figures | Mapping[str, Any], name: str) -> str:
+    value = getattr(design, name) if isinstance(design, Figures) else design[name]
     return "n/a" if value is None else LABELS[name].write(value)
 
 

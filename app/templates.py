@@ -14,4 +14,8 @@ TEMPLATES = {
     ),
     "prices": "timestamp,price_eur_per_mwh\n"
     + "".join(f"2024-01-01 {hour:02}:00,{120 if 7 <= hour < 21 else 60}\n" for hour in range(24)),
+    "balancing": (
+        "timestamp,up_price_eur_per_mwh,down_price_eur_per_mwh\n"
+        "2024-01-01 00:00,120.5,\n2024-01-01 00:15,,\n2024-01-01 00:30,,-14\n"
+    ),
 }

@@ -3,9 +3,10 @@
 import textwrap
 from collections.abc import Iterable
 
+from berthwise.app import tables
 from berthwise.app.labels import LABELS, facts_line, sentence, written
 from berthwise.core import Result, Series, Sweep
-from berthwise.core.wording import design_text, number
+from berthwise.core.wording import design_text
 
 _COLUMNS = ("operating_profit_eur", "cycles_per_year", "npv_eur", "break_even_fee_eur_per_mwh")
 
@@ -29,21 +30,16 @@ def result_text(result: Result) -> str:
     return "\n".join(lines + _notes([*breaks, *result.notes]))
 
 
+def table_text(table: tables.Table) -> str:
+    rows = [table.head, *table.rows]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows)
+    return "\n".join(line.rstrip() for line in lines)
+
+
 def sweep_text(found: Sweep) -> str:
-    rows = [["Technology", "MW", "h", "T, €/MWh", *(LABELS[c].name for c in _COLUMNS), ""]]
-    for design in found:
-        threshold = design.threshold_eur_per_mwh
-        rows.append(
-            [
-                design.technology,
-                f"{design.power_mw:g}",
-                f"{design.duration_h:g}",
-                "" if threshold is None else number(threshold),
-                *(written(design, name) for name in _COLUMNS),
-                "; ".join(design.broken_constraints),
-            ]
-        )
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    widths[-1] = 0
-    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
-    return "\n".join([*lines, "", found.verdict, *_notes((found.best or found[0]).notes)])
+    designs = [design.to_dict() for design in found]
+    head, *lines = table_text(tables.designs("Technology", designs, *_COLUMNS)).splitlines()
+    breaks = ("; ".join(design["broken_constraints"]) for design in designs)
+    lines = [f"{line}  {text}".rstrip() for line, text in zip(lines, breaks, strict=True)]
+    return "\n".join([head, *lines, "", found.verdict, *_notes((found.best or found[0]).notes)])

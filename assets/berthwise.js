@@ -25,26 +25,32 @@ window.dash_clientside.berthwise = (() => {
   // Charts in view get the study when the sliders pause, and the others when they rest.
   function handOn(study) {
     timers.forEach(clearTimeout);
-    const send = (id, delay) =>
-      setTimeout(() => window.dash_clientside.set_props(id, { data: study }), delay);
     timers = [...document.querySelectorAll("[data-follows]")].map((section) => {
       const { top, bottom } = section.getBoundingClientRect();
       const inView = bottom > 0 && top < window.innerHeight - 60;
-      return send(section.dataset.follows, inView ? PAUSE_MS : REST_MS);
+      const { follows, only } = section.dataset;
+      const data = only ? Object.fromEntries(only.split(" ").map((n) => [n, study[n]])) : study;
+      const send = () => {
+        if (!same(section.sent, data)) window.dash_clientside.set_props(follows, { data });
+        section.sent = data;
+      };
+      return setTimeout(send, inView ? PAUSE_MS : REST_MS);
     });
-    timers.push(send("study", PAUSE_MS));
+    timers.push(setTimeout(window.dash_clientside.set_props, PAUSE_MS, "study", { data: study }));
   }
 
   return {
-    gather: (...values) =>
-      Object.fromEntries(values.at(-1).map((name, place) => [name, values[place] ?? null])),
+    setControls: (values) => window.berthwiseForms.set(values),
 
     hide: () => true,
 
     // Writes straight into the page: a Dash output for each figure would double the delay.
-    showAnswer({ contents, pays, study }) {
+    showAnswer({ contents, defaults, pays, study }) {
       for (const [id, content] of Object.entries(contents)) {
         fill(document.getElementById(id), content);
+      }
+      for (const [id, text] of Object.entries(defaults ?? {})) {
+        document.getElementById(id).placeholder = text;
       }
       const card = document.getElementById("answer");
       card.dataset.outdated = !study;
@@ -57,7 +63,8 @@ window.dash_clientside.berthwise = (() => {
     // Power and duration only move the ring, so they ask for no new maps.
     requestMaps(study, top_mw, top_h, previous) {
       if (!study) return skip();
-      const request = { study: without(study, ["power_mw", "duration_h"]), top_mw, top_h };
+      const unused = study.strategy === "threshold" ? [] : ["threshold_eur_per_mwh"];
+      const request = { study: without(study, ["power_mw", "duration_h", ...unused]), top_mw, top_h };
       return same(request, previous) ? skip() : request;
     },
 
@@ -94,12 +101,18 @@ window.dash_clientside.berthwise = (() => {
       return [incoming, null, false, "Reading…"];
     },
 
-    searchPressed: () => (trigger() === "search-cancel" ? "The search was cancelled." : ""),
+    jobPressed: () => (trigger().endsWith("-cancel") ? "Cancelled." : ""),
 
-    searchStatus(found, study) {
+    jobStatus(found, inputs) {
       if (!found) throw window.dash_clientside.PreventUpdate;
-      const current = same(without(found.study, found.swept), without(study, found.swept));
-      return [current ? "" : "The settings have changed since this search.", !found.best];
+      const current = same(without(found.inputs, found.varied), without(inputs, found.varied));
+      const status = current ? "" : "The settings have changed since this was worked out.";
+      return [status, !found.chosen, current ? "" : "outdated"];
+    },
+
+    useChosen(_clicks, { chosen }) {
+      window.berthwiseForms.set(chosen);
+      window.scrollTo({ top: 0, behavior: "smooth" });
     },
   };
 })();

@@ -34,9 +34,9 @@ def row(measure: str, ours: str, peer: str, ratio: float, target: str, met: bool
     return f"| {measure} | {ours} | {peer} | {shown}× | {target}{'' if met else ', missed'} |"
 
 
-def faster(measure: str, ours_s: float, peer_s: float, least: float) -> str:
-    ratio, target = peer_s / ours_s, f"at least {least:,g}× faster"
-    return row(measure, duration(ours_s), duration(peer_s), ratio, target, ratio >= least)
+def faster(measure: str, ours_s: float, peer_s: float, least: float | None) -> str:
+    ratio, target = peer_s / ours_s, f"at least {least:,g}× faster" if least else "none"
+    return row(measure, duration(ours_s), duration(peer_s), ratio, target, ratio >= (least or 0))
 
 
 def slower(measure: str, ours_s: float, peer_s: float, most: float | None) -> str:

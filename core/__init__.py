@@ -1,5 +1,6 @@
 """Berthwise from Python. The names in `__all__` are the public API; see docs/python.md."""
 
+from berthwise.core.comparison import best_ratios, compare_strategies
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.figures import Figures
 from berthwise.core.messages import AmbiguousInputError, InputError
@@ -17,6 +18,8 @@ __all__ = [
     "Series",
     "Study",
     "Sweep",
+    "best_ratios",
+    "compare_strategies",
     "evaluate",
     "read_balancing_prices",
     "read_demand",

@@ -30,3 +30,21 @@ def kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Compile a kernel's helper into its callers, so that their loops can be vectorised."""
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def run_edges(*columns: NDArray[Any]) -> Ints:
+    """Return where each run of rows equal in all columns begins, and the end of the last."""
+    changes = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    return np.concatenate([[0], np.flatnonzero(changes) + 1, [len(columns[0])]])
+
+
+def ratio(top: Floats, bottom: Floats | float) -> Floats:
+    """Divide, giving NaN (not applicable) where the denominator is not positive."""
+    result = np.full(len(top), np.nan)
+    np.divide(top, bottom, out=result, where=np.asarray(bottom) > 1e-9)
+    return result
+
+
+def dot(one: Floats, other: Floats) -> float:
+    """Return the sum of products. `@` would wake a pool of threads, which takes far longer."""
+    return float(np.einsum("i,i", one, other))

@@ -57,6 +57,11 @@ def to_instants(wall_s: Ints, zone: tzinfo) -> Ints:
     return wall_s - wall_offsets(wall_s, zone)[0]
 
 
+def month_numbers(wall_s: Ints) -> Ints:
+    """Return the months since January 1970."""
+    return wall_s.astype("M8[s]").astype("M8[M]").astype(np.int64)
+
+
 def year_start_s(year: int, zone: tzinfo) -> int:
     return int(datetime(year, 1, 1, tzinfo=zone).timestamp())
 

@@ -3,15 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
+from berthwise.core.site import Site
 from berthwise.core.study import Study
-from berthwise.core.timeline import Timeline
 
 
-def breaches(study: Study, timeline: Timeline, figures: Mapping[str, Any]) -> dict[str, Any]:
+def breaches(study: Study, site: Site, figures: Mapping[str, Any]) -> dict[str, Any]:
     """Return, for each constraint in force, its complaint and which of the designs break it."""
     found = {}
-    if study.cover_median_call:
-        median_mw = timeline.median_call_mw
+    if site.is_limited and len(site.timeline.calls.first):
+        complaint = f"fewer than {study.service_target * 100:.4g} % of the calls served in full"
+        if study.service_target == 1:
+            complaint = "calls that are not served in full"
+        found[complaint] = figures["calls_served_share"] < study.service_target - 1e-9
+    covers = {"always": True, "rule": study.strategy == "threshold"}
+    if covers.get(study.cover_median_call):
+        median_mw = site.timeline.median_call_mw
         complaint = f"less power than the median call's {median_mw:.3g} MW"
         found[complaint] = figures["power_mw"] < median_mw - 1e-9
     if study.max_containers is not None:

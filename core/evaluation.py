@@ -12,10 +12,11 @@ from berthwise.core.catalogue import CAPEX_PARTS
 from berthwise.core.clock import STEP_H
 from berthwise.core.constraints import breaches
 from berthwise.core.dispatch import strategies
-from berthwise.core.economics import ledger, lifetime
+from berthwise.core.economics import bills, ledger, lifetime
 from berthwise.core.figures import Columns, Figures, figure_columns, plain_values
+from berthwise.core.notes import design_notes
+from berthwise.core.site import Site, site_of
 from berthwise.core.study import Study
-from berthwise.core.timeline import Timeline, timeline_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Result(Figures):
     """A design's figures, with the study and the steps behind them."""
 
     study: Study = field(repr=False)
-    _steps: Columns = field(repr=False, compare=False)
+    _run: ledger.Dispatch = field(repr=False, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -31,22 +32,39 @@ class Result(Figures):
 
     def steps(self) -> pd.DataFrame:
         """Return the dispatch by quarter hour. `stored_mwh` is at the end of each."""
-        time_s = timeline_of(self.study).time_s
+        site, flows_mwh = site_of(self.study), self._run.flows_mwh
+        time_s = site.timeline.time_s
         index = pd.DatetimeIndex(time_s.astype("datetime64[s]"), tz="UTC", name="timestamp_utc")
-        return pd.DataFrame(self._steps, index=index)
+        steps = {
+            "price_eur_per_mwh": site.timeline.price_eur_per_mwh,
+            "demand_mw": site.timeline.demand_mw,
+            "charge_mw": np.maximum(flows_mwh, 0.0) / STEP_H,
+            "discharge_mw": np.maximum(0.0 - flows_mwh, 0.0) / STEP_H,
+            "grid_mw": ledger.grid_mwh(site, flows_mwh) / STEP_H + 0.0,
+            "stored_mwh": ledger.stored_mwh(self._run.battery, flows_mwh),
+            "unserved_mw": ledger.unserved_mwh(site, flows_mwh) / STEP_H,
+        }
+        return pd.DataFrame(steps, index=index)
+
+    def bill(self) -> pd.DataFrame:
+        """Return a year's cost in euros, part by part, without and with the battery."""
+        return bills.parts(self.study, self._run.flows_mwh, self.fcr_revenue_eur)
+
+    def monthly_peaks(self) -> pd.DataFrame:
+        """Return each month's highest metered import and its time, without and with the battery."""
+        return bills.monthly_peaks(site_of(self.study), self._run.flows_mwh)
+
+    def short_calls(self) -> pd.DataFrame:
+        """Return the calls during which load went unserved."""
+        return bills.short_calls(site_of(self.study), self._run.flows_mwh)
 
     def cash_flow(self) -> pd.DataFrame:
         """Return present values in euros by year and part, costs negative. They sum to the NPV."""
         terms = lifetime.terms_of(self.study)
         factors = lifetime.discount_factors(terms)
-        costs_eur = lifetime.costs_by_year_eur(
-            terms,
-            factors,
-            self._capex_eur_per_kwh(),
-            self.energy_mwh * 1000,
-            self.cycles_per_year,
-            self.delivered_mwh,
-        )
+        use = np.array([[self.power_mw, self.duration_h, self.cycles_per_year, self.delivered_mwh]])
+        outlays = np.concatenate(lifetime.outlays_of(self.study, *use.T))
+        costs_eur, _ = lifetime.costs_by_year_eur(terms, factors, outlays)
         flows = dict(zip(lifetime.COST_PARTS, 0.0 - costs_eur, strict=True))
         flows["Operating profit"] = np.pad(self.operating_profit_eur * factors[1:-1], 1)
         return pd.DataFrame(flows).rename_axis("year")
@@ -65,11 +83,11 @@ class Result(Figures):
         return parts
 
 
-def described(study: Study, timeline: Timeline, columns: Columns, index: int) -> dict[str, Any]:
+def described(study: Study, site: Site, columns: Columns, index: int) -> dict[str, Any]:
     """Return the fields of one design's Figures."""
     values = plain_values(columns, index)
-    notes = [*timeline.notes, *wording.design_notes(study, values)]
-    broken = [text for text, breaks in breaches(study, timeline, values).items() if breaks]
+    notes = [*site.timeline.notes, *site.notes, *design_notes(study, site, values)]
+    broken = [text for text, breaks in breaches(study, site, values).items() if breaks]
     return values | {
         "technology": study.technology,
         "strategy": study.strategy,
@@ -88,22 +106,9 @@ def evaluate(study: Study) -> Result:
     >>> round(evaluate(sample_study()).operating_profit_eur)
     118564
     """
-    timeline = timeline_of(study)
-    threshold = strategies.threshold_of(study, timeline)
-    designs = strategies.Designs(*np.array([[study.power_mw], [study.duration_h], [threshold]]))
-    (battery,) = designs.batteries(study)
-    flows_mwh = strategies.flows_mwh(study, timeline, battery, threshold)
-    totals = ledger.settle(timeline.price_eur_per_mwh, timeline.need_mwh, flows_mwh)
-    columns = figure_columns(study, timeline, designs, ledger.Totals(*totals[:, None]))
-    values = described(study, timeline, columns, 0)
-    flows_mw = flows_mwh / STEP_H
-    steps = {
-        "price_eur_per_mwh": timeline.price_eur_per_mwh,
-        "demand_mw": timeline.demand_mw,
-        "charge_mw": np.maximum(flows_mw, 0.0),
-        "discharge_mw": np.maximum(0.0 - flows_mw, 0.0),
-        "grid_mw": timeline.demand_mw + flows_mw,
-        "stored_mwh": ledger.stored_mwh(battery, flows_mwh),
-        "unserved_mw": np.zeros(len(flows_mw)),
-    }
-    return Result(**values, study=study, _steps=steps)
+    site = site_of(study)
+    design = strategies.design_of(study, site)
+    (battery,) = design.batteries(study)
+    run = strategies.dispatch(study, site, battery, float(design.threshold_eur_per_mwh[0]))
+    columns = figure_columns(study, site, design, ledger.settle(site, [run]))
+    return Result(**described(study, site, columns, 0), study=study, _run=run)

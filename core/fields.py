@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 
 from berthwise.core.messages import InputError, listed, quoted
 
+MONTHLY: type = tuple  # the type of a rate that is given once, or for each month from January
+
 
 @dataclass(frozen=True)
 class Declared:
@@ -24,7 +26,8 @@ class Declared:
     group: str
     low: float | None
     high: float | None
-    choices: Mapping[str, str]
+    choices: Mapping[Any, str]
+    lines: str  # an example, if the input is text of several lines
 
 
 def declare(
@@ -36,7 +39,8 @@ def declare(
     group: str = "",
     low: float | None = None,
     high: float | None = None,
-    choices: Mapping[str, str] | None = None,
+    choices: Mapping[Any, str] | None = None,
+    lines: str = "",
 ) -> Any:
     """Return the Pydantic field of an input; `choices` maps each value to its label."""
     extra: dict[str, Any] = {
@@ -45,6 +49,7 @@ def declare(
         "low": low,
         "high": high,
         "choices": dict(choices or {}),
+        "lines": lines,
     }
     return Field(default, title=label, description=help, json_schema_extra=extra)
 
@@ -58,9 +63,15 @@ def declared(record: type[BaseModel]) -> dict[str, Declared]:
         if extra:
             kind: Any = field.annotation
             kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind
+            kind = MONTHLY if kind == tuple[float, ...] else kind
             label, help = field.title or "", field.description or ""
             found[name] = Declared(name, kind, field.default, label, help, **extra)
     return found
+
+
+@cache
+def _monthly(record: type[BaseModel]) -> list[str]:
+    return [name for name, field in declared(record).items() if field.type is MONTHLY]
 
 
 class Record(BaseModel):
@@ -95,6 +106,18 @@ class Record(BaseModel):
             return f"{field.label} needs a value."
         return f"{field.label if field else name}: {problem['msg'].lower()}."
 
+    @model_validator(mode="before")
+    @classmethod
+    def _split_monthly(cls, values: dict[str, Any]) -> dict[str, Any]:
+        for name in _monthly(cls):
+            if isinstance(value := values.get(name), str):
+                listed_by_commas = value.count(",") == 11 and ";" not in value
+                text = value.replace(",", " " if listed_by_commas else ".").replace(";", " ")
+                values = values | {name: text.split() or None}
+            elif isinstance(value, int | float):
+                values = values | {name: [value]}
+        return values
+
     @model_validator(mode="after")
     def _check_declared(self) -> Self:
         for field in declared(type(self)).values():
@@ -103,10 +126,15 @@ class Record(BaseModel):
                 continue
             if field.choices and value not in field.choices:
                 known = listed(field.choices, 40)
-                raise InputError(f"{field.label} must be one of {known}, not {quoted(value)}.")
-            if field.low is not None and not field.low <= value <= field.high:
-                low, high, given = (_shown(field, v) for v in (field.low, field.high, value))
-                raise InputError(f"{field.label} must lie between {low} and {high}, not {given}.")
+                raise InputError(f"{field.label} must be one of {known}, not {quoted(str(value))}.")
+            if field.type is MONTHLY and len(value) not in (1, 12):
+                raise InputError(f"{field.label} takes one rate, or twelve; not {len(value)}.")
+            for part in value if field.type is MONTHLY else [value]:
+                if field.low is not None and not field.low <= part <= field.high:
+                    low, high, given = (_shown(field, v) for v in (field.low, field.high, part))
+                    raise InputError(
+                        f"{field.label} must lie between {low} and {high}, not {given}."
+                    )
         return self
 
 

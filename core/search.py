@@ -2,9 +2,7 @@
 
 import io
 import math
-import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,12 +17,13 @@ from berthwise.core.dispatch import strategies
 from berthwise.core.evaluation import described
 from berthwise.core.figures import Columns, Figures, figure_columns
 from berthwise.core.messages import InputError, quoted
+from berthwise.core.progress import Progress, each, thread_count
+from berthwise.core.site import site_of
 from berthwise.core.study import Study
-from berthwise.core.timeline import timeline_of
 
 MAX_DESIGNS = 500_000
 _MAX_VALUES = 2000
-_LARGEST_BATCH = 1024
+_BATCH, _FUSED_BATCH = 20, 1024
 
 
 class Grid(NamedTuple):
@@ -61,11 +60,11 @@ class Sweep:
             "threshold_eur_per_mwh": self._grid.threshold_eur_per_mwh[threshold],
         }
         study = self.study.model_copy(update=labels)
-        return Figures(**described(study, timeline_of(study), self._columns, index))
+        return Figures(**described(study, site_of(study), self._columns, index))
 
     @cached_property
     def _allowed(self) -> Bools:
-        broken = breaches(self.study, timeline_of(self.study), self._columns).values()
+        broken = breaches(self.study, site_of(self.study), self._columns).values()
         allowed: Bools = ~np.any([np.zeros(len(self), dtype=bool), *broken], axis=0)
         return allowed
 
@@ -133,6 +132,8 @@ def grid_of(study: Study, **axes: Iterable[Any] | None) -> Grid:
         checked[name] = tuple(dict.fromkeys(values))
         if not checked[name]:
             raise InputError(f"The search needs at least one {Study.model_fields[name].title}.")
+    if study.strategy != "threshold":
+        checked["threshold_eur_per_mwh"] = (None,)
     grid = Grid(**checked)
     if (count := math.prod(grid.shape)) > MAX_DESIGNS:
         raise InputError(f"That is {count:,} designs; a search takes at most {MAX_DESIGNS:,}.")
@@ -147,7 +148,7 @@ def sweep(
     duration_h: Iterable[float] | None = None,
     threshold_eur_per_mwh: Iterable[float | None] | None = None,
     threads: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Sweep:
     """Evaluate every combination of the given values; `progress` gets designs done and in all.
 
@@ -165,39 +166,34 @@ def sweep(
         duration_h=duration_h,
         threshold_eur_per_mwh=threshold_eur_per_mwh,
     )
-    timeline = timeline_of(study)
+    site = site_of(study)
     thresholds = [
-        strategies.threshold_of(study.changed(threshold_eur_per_mwh=value), timeline)
+        strategies.threshold_of(study.changed(threshold_eur_per_mwh=value), site)
         for value in grid.threshold_eur_per_mwh
     ]
     mesh = np.meshgrid(grid.power_mw, grid.duration_h, thresholds, indexing="ij")
     sizes = np.array([axis.ravel() for axis in mesh])
-    threads = threads or os.cpu_count() or 1
-    batch = min(_LARGEST_BATCH, -(-sizes.shape[1] // threads))
-    batches = [
-        (variant, strategies.Designs(*sizes[:, first : first + batch]))
-        for variant in (study.changed(technology=name) for name in grid.technology)
-        for first in range(0, sizes.shape[1], batch)
-    ]
+    threads = thread_count(threads)
+    batches = []
+    for variant in (study.changed(technology=name) for name in grid.technology):
+        largest = _FUSED_BATCH if strategies.is_fused(variant, site) else _BATCH
+        batch = min(largest, -(-sizes.shape[1] // threads))
+        firsts = range(0, sizes.shape[1], batch)
+        batches += [(variant, strategies.Designs(*sizes[:, n : n + batch])) for n in firsts]
 
-    def run(variant: Study, designs: strategies.Designs) -> Columns:
-        totals = strategies.totals_of(variant, timeline, designs)
-        return figure_columns(variant, timeline, designs, totals)
+    def run(batch: tuple[Study, strategies.Designs]) -> Columns:
+        variant, designs = batch
+        return figure_columns(variant, site, designs, strategies.totals_of(variant, site, designs))
 
     count, done = math.prod(grid.shape), 0
     columns: Columns = {}
-    # A pool for each call: one that outlives a fork hangs.
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for part in pool.map(run, *zip(*batches, strict=True)):
-            columns = columns or {name: np.empty(count) for name in part}
-            for name, values in part.items():
-                columns[name][done : done + len(values)] = values
-            done += len(part["npv_eur"])
-            if progress:
-                progress(done, count)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    for part in each(run, batches, threads=threads):
+        columns = columns or {name: np.empty(count) for name in part}
+        for name, values in part.items():
+            columns[name][done : done + len(values)] = values
+        done += len(part["npv_eur"])
+        if progress:
+            progress(done, count)
     return Sweep(study, grid, columns)
 
 

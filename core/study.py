@@ -9,19 +9,34 @@ from pydantic import model_validator
 
 from berthwise.core import catalogue
 from berthwise.core.clock import DEFAULT_TIMEZONE, zone_named
+from berthwise.core.economics import tariffs
 from berthwise.core.fields import Record, declare
 from berthwise.core.messages import InputError
+from berthwise.core.schedules import parse_rules
 from berthwise.core.series import Kind, Series
 
-SERIES_FIELDS: tuple[Kind, ...] = ("demand", "prices")
+SERIES_FIELDS: tuple[Kind, ...] = ("demand", "prices", "balancing")
+STRATEGIES = {
+    "threshold": "Threshold rule",
+    "forecast": "Forecast",
+    "day-ahead": "Day-ahead",
+    "optimal": "Optimal (ceiling)",
+    "peak-shaving": "Peak shaving",
+}
+PLANNING_STRATEGIES = ("forecast", "day-ahead", "optimal")
+BIDDING_STRATEGIES = ("day-ahead", "optimal")
+_PRESET = "Empty takes the tariff's value."
+_MONTHLY = "One rate, or twelve from January with spaces between."
+_OVERRIDES = [name for name in catalogue.Technology.model_fields if name != "costs"]
 _CATALOGUE = "Empty takes the catalogue's value."
 
 
 class Study(Record):
     """A berth, a year of prices and one battery. The defaults give the published method."""
 
-    demand: Series
+    demand: Series | None = None
     prices: Series
+    balancing: Series | None = None
 
     # fmt: off
     timezone: str = declare(
@@ -46,14 +61,15 @@ class Study(Record):
         unit="h", group="design", low=0.1, high=100)
     threshold_eur_per_mwh: float | None = declare(
         None, "Threshold T",
-        "The rule charges whenever the price is under T. The default is the year's mean price.",
+        "The threshold rule charges whenever the price is under T; no other strategy uses it. "
+        "The default is the year's mean price.",
         unit="€/MWh", group="design", low=-10_000, high=100_000)
     technology: str = declare(
         "lfp", "Technology", "Sets efficiency, cycle life and costs.",
         group="design", choices=catalogue.technology_labels())
     strategy: str = declare(
         "threshold", "Strategy", "How the battery decides when to charge and deliver.",
-        group="design", choices={"threshold": "Threshold rule"})
+        group="design", choices=STRATEGIES)
 
     costs: str = declare(
         "2020", "Cost year", "Prices, efficiency and cycle life move together.",
@@ -72,13 +88,111 @@ class Study(Record):
         "What a ship pays to run its engines: 300 kg of gas oil per MWh at 1.01 €/kg "
         "(van Kleef 2023).", unit="€/MWh", group="finance", low=0, high=100_000)
 
-    cover_median_call: bool = declare(
-        True, "Power must cover the median call",
-        "Rule out batteries with less power than the middle ship draws.", group="constraints")
+    residual_share: float = declare(
+        0.0, "Residual value", "The share of the investment that comes back at the end.",
+        unit="%", group="finance", low=0, high=1)
+
+    debt_share: float = declare(
+        0.5, "Debt share", "The borrowed part of the investment.",
+        unit="%", group="financing", low=0, high=1)
+    interest_rate: float = declare(
+        0.06, "Interest", "On the loan.", unit="%", group="financing", low=0, high=0.5)
+    equity_rate: float = declare(
+        0.08, "Cost of equity", "The return that the owners ask.",
+        unit="%", group="financing", low=0, high=0.5)
+    tax_rate: float = declare(
+        0.25, "Corporate tax", "Lowers the cost of debt; profit itself is shown before tax.",
+        unit="%", group="financing", low=0, high=0.9)
+
+    import_limit_mw: float | None = declare(
+        None, "Import limit", "The most that the connection can draw. Empty means no limit.",
+        unit="MW", group="connection", low=0, high=10_000)
+    export_limit_mw: float | None = declare(
+        None, "Export limit", "The most that it may feed in: 0 forbids export, empty is no limit.",
+        unit="MW", group="connection", low=0, high=10_000)
+    limit_schedule: str | None = declare(
+        None, "Limit by time",
+        "Lower import limits in MW, as in a non-firm contract: months, days and hours, each "
+        "optional. One rule a line, or with semicolons between.",
+        group="connection", lines="Nov-Feb Mon-Fri 16:00-21:00 = 0.5")
+    import_limit_mva: float | None = declare(
+        None, "Connection rating", "An import limit of this times the power factor.",
+        unit="MVA", group="connection", low=0, high=10_000)
+    power_factor: float = declare(
+        0.9, "Power factor", "MW for each MVA of the rating. The default is an assumption.",
+        group="connection", low=0.3, high=1)
+
+    tariff: str = declare(
+        tariffs.NO_TARIFF, "Network tariff", "What the grid operator charges.",
+        group="tariff", choices={name: row.label for name, row in tariffs.presets().items()})
+    peak_eur_per_kw_month: tuple[float, ...] | None = declare(
+        None, "Monthly peak charge", f"On each month's highest import. {_MONTHLY} {_PRESET}",
+        unit="€/kW", group="tariff", low=0, high=1000)
+    contract_eur_per_kw_month: float | None = declare(
+        None, "Contract charge", f"On the contracted power. {_PRESET}",
+        unit="€/kW a month", group="tariff", low=0, high=1000)
+    contract_mw: float | None = declare(
+        None, "Contracted power",
+        "A hard limit on import. Empty contracts just the year's highest peak.",
+        unit="MW", group="tariff", low=0, high=10_000)
+    grid_eur_per_mwh: tuple[float, ...] | None = declare(
+        None, "Transport charge", f"On imported energy. {_MONTHLY} {_PRESET}",
+        unit="€/MWh", group="tariff", low=0, high=10_000)
+    fixed_eur_per_year: float | None = declare(
+        None, "Fixed fee", f"The same with or without a battery. {_PRESET}",
+        unit="€ a year", group="tariff", low=0, high=1e8)
+    metering_minutes: int | None = declare(
+        None, "Peaks are metered over", _PRESET,
+        group="tariff", choices={15: "15 minutes", 60: "60 minutes"})
+    tax_eur_per_mwh: float = declare(
+        0.0, "Energy tax", "On imported energy.", unit="€/MWh", group="tariff", low=0, high=10_000)
+    markup_eur_per_mwh: float = declare(
+        0.0, "Supplier's markup", "The buying price lies this far above the market price.",
+        unit="€/MWh", group="tariff", low=0, high=10_000)
+    feed_in_eur_per_mwh: float | None = declare(
+        None, "Feed-in fee", f"The selling price lies this far under the market price. {_PRESET}",
+        unit="€/MWh", group="tariff", low=0, high=10_000)
+
+    fcr_mw: float = declare(
+        0.0, "FCR power",
+        "Frequency reserve sold all year. It holds back this power, and 15 minutes of it at both "
+        "ends of the store. Less is sold if the ships need it.",
+        unit="MW", group="balancing", low=0, high=1000)
+    fcr_eur_per_mw_h: float | None = declare(
+        None, "FCR price", "The payment for holding one MW ready for one hour.",
+        unit="€/MW an hour", group="balancing", low=0, high=10_000)
+
+    service_target: float = declare(
+        1.0, "Calls served in full", "Rule out batteries that leave more calls short of power.",
+        unit="%", group="constraints", low=0, high=1)
+    cover_median_call: str = declare(
+        "rule", "Power must cover the median call",
+        "Rule out batteries with less power than the middle ship draws. The threshold rule "
+        "serves a ship wholly or not at all; the other strategies can serve a part.",
+        group="constraints",
+        choices={"rule": "With the threshold rule", "always": "Always", "never": "Never"})
     max_containers: int | None = declare(
         None, "Space on the quay", "The most 20 ft containers that fit. Empty means no limit.",
         unit="containers", group="constraints", low=1, high=100_000)
 
+    wear_eur_per_mwh: float = declare(
+        0.0, "Wear cost",
+        "A planning strategy skips trades that earn less than this per MWh delivered. It steers "
+        "only: replacements already pay for wear.",
+        unit="€/MWh", group="operation", low=0, high=100_000)
+    cycle_budget: float | None = declare(
+        None, "Cycle budget", "The most cycles that a planning strategy makes. Empty is no limit.",
+        unit="a year", group="operation", low=0, high=100_000)
+    forecast: str = declare(
+        "previous-day", "Forecast",
+        "What the forecast strategy plans on. All but the first use future prices, and so are "
+        "sensitivity tests.", group="operation",
+        choices={
+            "previous-day": "The previous day's prices", "perfect": "Test: perfect",
+            "good": "Test: blurred by 15 minutes", "medium": "Test: blurred by 45 minutes"})
+    seed: int = declare(
+        1, "Random seed", "The same seed gives the same random draws.",
+        group="operation", low=0, high=2**31)
     function: str = declare(
         "both", "The rule delivers to", "Where the threshold rule may send stored energy.",
         group="operation",
@@ -99,6 +213,12 @@ class Study(Record):
     cycle_life: float | None = declare(
         None, "Cycle life", f"Full cycles that a storage block lasts. {_CATALOGUE}",
         unit="cycles", group="battery", low=100, high=1e6)
+    calendar_years: float | None = declare(
+        None, "Calendar life", f"How long a storage block lasts unused. {_CATALOGUE}",
+        unit="years", group="battery", low=1, high=100)
+    self_discharge_per_day: float | None = declare(
+        None, "Self-discharge", f"The share of the usable charge lost in a day. {_CATALOGUE}",
+        unit="%", group="battery", low=0, high=0.5)
     container_mw: float | None = declare(
         None, "Power per container", f"What a 20 ft container holds. {_CATALOGUE}",
         unit="MW", group="battery", low=0.01, high=100)
@@ -114,6 +234,9 @@ class Study(Record):
             series = getattr(self, name)
             if series is not None and series.kind != name:
                 raise InputError(f"{series.name} holds {series.kind}, but was given as {name}.")
+        if self.fcr_mw and self.fcr_eur_per_mw_h is None:
+            raise InputError("FCR power needs an FCR price, in euros per MW and hour.")
+        parse_rules(self.limit_schedule or "", "Limit by time")
         row = self.catalogue_row
         if row.floor_share >= row.top_share:
             raise InputError("The lowest charge must lie under the highest charge.")
@@ -123,8 +246,15 @@ class Study(Record):
     def catalogue_row(self) -> catalogue.Technology:
         """The technology, with the user's values in place of the catalogue's."""
         row = catalogue.technology(self.technology, self.costs)
-        own = {name: getattr(self, name, None) for name in catalogue.Technology.model_fields}
+        own = {name: vars(self).get(name) for name in _OVERRIDES}
         return row.model_copy(update={k: v for k, v in own.items() if v is not None})
+
+    @property
+    def tariff_row(self) -> tariffs.Tariff:
+        """The tariff, with the user's values in place of the preset's."""
+        own = {name: vars(self).get(name) for name in tariffs.Tariff._fields}
+        given: dict[str, Any] = {k: v for k, v in own.items() if v is not None}
+        return tariffs.presets()[self.tariff]._replace(**given)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the inputs as JSON values, with each series named by its content hash."""

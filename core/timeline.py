@@ -38,6 +38,15 @@ class Span(NamedTuple):
         return f"{clock.day_text(self.start_s, zone)} to {clock.day_text(self.end_s - 1, zone)}"
 
 
+class CallSteps(NamedTuple):
+    """Each call's first step, the step after its last, the most that it draws, and its name."""
+
+    first: Ints
+    stop: Ints
+    most_mw: Floats
+    names: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """The quarter hours of a study. Sums over them times `to_year` are yearly figures."""
@@ -46,6 +55,7 @@ class Timeline:
     time_s: Ints
     price_eur_per_mwh: Floats
     demand_mw: Floats
+    calls: CallSteps
     median_call_mw: float
     notes: tuple[Note, ...]
 
@@ -72,18 +82,23 @@ def check_in_euros(prices: Series) -> None:
         message = (
             f"{prices.name} is in {prices.currency}. Give the euros for one {prices.currency}."
         )
-        raise AmbiguousInputError(message, "eur_per_unit", subject="prices")
+        raise AmbiguousInputError(message, "eur_per_unit", subject=prices.kind)
 
 
 def timeline_of(study: Study) -> Timeline:
     return _timeline(
-        study.demand,
+        study.demand or _no_ships(study.prices),
         study.prices,
         study.timezone,
         study.demand_year,
         study.price_year,
         study.calls_cover,
     )
+
+
+@lru_cache(maxsize=16)
+def _no_ships(prices: Series) -> Series:
+    return Series("demand", "No ships", prices.start_s, prices.step_s, 0 * prices.values)
 
 
 @lru_cache(maxsize=16)
@@ -119,7 +134,10 @@ def _timeline(
         )
         notes.append(Note(text, caution=True))
     median_mw = _median_call_mw(demand, source)
-    return Timeline(zone, time_s, prices.quarter_means(time_s), demand_mw, median_mw, tuple(notes))
+    first, stop = call_runs(demand_mw)
+    calls = CallSteps(first, stop, np.full(len(first), np.inf), ("",) * len(first))
+    price = prices.quarter_means(time_s)
+    return Timeline(zone, time_s, price, demand_mw, calls, median_mw, tuple(notes))
 
 
 def _calendar_year(year: int, zone: tzinfo) -> Span:

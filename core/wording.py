@@ -1,11 +1,9 @@
 """Verdicts and notes: the sentences that go with the figures."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
 
-from berthwise.core.catalogue import TABLE_DURATION_H, TABLE_POWER_MW, technology_labels
+from berthwise.core.catalogue import technology_labels
 from berthwise.core.figures import Figures
-from berthwise.core.messages import Note
 from berthwise.core.study import Study
 
 
@@ -37,8 +35,19 @@ def _fee_clause(design: Figures) -> str:
     return f", unless ships pay a fee of €{number(fee, 0 if fee >= 10 else 2)} per MWh"
 
 
+def served_text(design: Figures) -> str:
+    """Round down, so that 100 % means every call."""
+    return f"{math.floor((design.calls_served_share or 0) * 1000 + 1e-9) / 10:g} %"
+
+
 def verdict(study: Study, design: Figures) -> str:
     over = f"over {study.life_years} year{'' if study.life_years == 1 else 's'}"
+    if design.calls_short:
+        money = f"{'gains' if design.npv_eur >= 0 else 'loses'} {euros(abs(design.npv_eur))}"
+        return (
+            f"The connection is too small even with this battery: {served_text(design)} of the "
+            f"calls are served in full. It {money} {over}."
+        )
     if design.npv_eur >= 0:
         return f"This battery pays: it gains {euros(design.npv_eur)} {over}, after all its costs."
     loss = euros(-design.npv_eur)
@@ -57,26 +66,3 @@ def search_verdict(best: Figures | None) -> str:
         "No battery pays among the designs that meet the constraints. The least bad is "
         f"{name}: it loses {euros(-best.npv_eur)}{_fee_clause(best)}."
     )
-
-
-def design_notes(study: Study, figures: Mapping[str, Any]) -> list[Note]:
-    """Return what a reader must know of one design's figures."""
-    notes = []
-    (low_mw, high_mw), (short_h, long_h) = TABLE_POWER_MW, TABLE_DURATION_H
-    if not (
-        low_mw <= figures["power_mw"] <= high_mw and short_h <= figures["duration_h"] <= long_h
-    ):
-        text = (
-            f"Costs are extrapolated: the cost table covers {low_mw:g} to {high_mw:g} MW "
-            f"and {short_h:g} to {long_h:g} hours."
-        )
-        notes.append(Note(text, caution=True))
-    if (gain_eur := figures["formula_gain_eur"]) >= 0.5:
-        text = (
-            "The published cost formula credits the last storage block at its original price, "
-            f"not at the lower price paid. That flatters NPV by {euros(gain_eur)}."
-        )
-        notes.append(Note(text))
-    if figures["threshold_eur_per_mwh"] is not None and study.threshold_eur_per_mwh is None:
-        notes.append(Note("T is the year's mean price, which is known only in hindsight."))
-    return notes

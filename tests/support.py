@@ -16,6 +16,7 @@ import pandas as pd
 import pytest
 
 from berthwise.core import Series, Study
+from tests.peers.programme import battery_inputs
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -28,6 +29,13 @@ def need(present, what):
     """Skip a test that lacks something, except in CI, where every test must run."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def shared(path):
+    """Return a file of the data that does not ship; a test skips if it is absent."""
+    if not (SHARED / path).exists():
+        pytest.skip(f"needs ../shared/{path}")
+    return SHARED / path
 
 
 def instant_s(text):
@@ -56,12 +64,20 @@ def unscaled(result, name):
 def assert_physical(result):
     """Energy balances at the meter and in the store, and every limit of the battery holds."""
     steps, row = result.steps(), result.study.catalogue_row
-    eta, energy_mwh = row.round_trip**0.5, result.power_mw * result.duration_h
+    study, energy_mwh = result.study, result.power_mw * result.duration_h
     supplied_mw = steps.grid_mw + steps.discharge_mw + steps.unserved_mw
-    np.testing.assert_allclose(supplied_mw, steps.demand_mw + steps.charge_mw, atol=1e-9)
-    start_mwh = max(result.study.start_share * row.top_share, row.floor_share) * energy_mwh
-    moved_mwh = (steps.charge_mw * eta - steps.discharge_mw / eta) / 4
-    np.testing.assert_allclose(np.diff(steps.stored_mwh, prepend=start_mwh), moved_mwh, atol=1e-9)
+    np.testing.assert_allclose(supplied_mw, steps.demand_mw + steps.charge_mw, atol=1e-8)
+    battery = battery_inputs(study)
+    held_mwh = np.append(battery["start"], steps.stored_mwh) - battery["floor"]
+    moved_mwh = (steps.charge_mw * battery["eta_in"] - steps.discharge_mw / battery["eta_out"]) / 4
+    np.testing.assert_allclose(
+        held_mwh[1:], held_mwh[:-1] * battery["retention"] + moved_mwh, atol=1e-9
+    )
+    assert steps.grid_mw.max() <= battery.get("import_mw", np.inf)
+    assert steps.grid_mw.min() >= -battery.get("export_mw", np.inf)
+    assert not (steps.charge_mw * steps.unserved_mw).any()
+    bill = result.bill().sum()
+    assert bill.without_eur - bill.with_eur == pytest.approx(result.operating_profit_eur, abs=0.01)
     assert steps.stored_mwh.min() >= row.floor_share * energy_mwh - 1e-7
     assert steps.stored_mwh.max() <= row.top_share * energy_mwh + 1e-7
     assert max(steps.charge_mw.max(), steps.discharge_mw.max()) <= result.power_mw + 1e-7
@@ -71,7 +87,8 @@ def assert_physical(result):
 
 def assert_same_figures(one, other):
     for name, value in one.to_dict().items():
-        assert other.to_dict()[name] == pytest.approx(value, rel=1e-9, abs=1e-6), name
+        close = pytest.approx(value, rel=1e-9, abs=1e-6) if isinstance(value, float) else value
+        assert other.to_dict()[name] == close, name
 
 
 def chromium_path():

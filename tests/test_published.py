@@ -26,17 +26,15 @@ def test_threshold_rule_meets_the_reference(row):
 
 
 def costs_eur_per_kwh(row, location, variable_upkeep):
-    """Return the discounted parts for one kWh at the tables' 365 cycles a year."""
-    study = sample_study().changed(
-        technology=row.technology, costs=row.cost_year, location=location
-    )
-    technology, terms = study.catalogue_row, lifetime.terms_of(study)
-    capex = technology.capex_eur_per_kwh(np.array([row.power_mw * 1.0]), np.array([row.duration_h]))
-    window = technology.top_share - technology.floor_share
-    delivered_mwh = 365 * window * technology.round_trip**0.5 / 1000 * variable_upkeep
-    factors = lifetime.discount_factors(terms)
-    costs = lifetime.costs_by_year_eur(terms, factors, capex[0], 1.0, 365.0, delivered_mwh)
-    return dict(zip(lifetime.COST_PARTS, costs.sum(axis=1), strict=True))
+    """The thesis's tables are all at 365 cycles a year."""
+    study = sample_study().changed(technology=row[1], costs=row[2], location=location)
+    technology, terms, energy_mwh = study.catalogue_row, lifetime.terms_of(study), row[3] * row[4]
+    window_mwh = (technology.top_share - technology.floor_share) * energy_mwh
+    delivered_mwh = 365 * window_mwh * technology.round_trip**0.5 * variable_upkeep
+    use = np.array([[row[3]], [row[4]], [365], [delivered_mwh]], dtype=float)
+    outlays = np.concatenate(lifetime.outlays_of(study, *use))
+    costs, _ = lifetime.costs_by_year_eur(terms, lifetime.discount_factors(terms), outlays)
+    return dict(zip(lifetime.COST_PARTS, costs.sum(axis=1) / energy_mwh / 1000, strict=True))
 
 
 @pytest.mark.parametrize(("variable_upkeep", "tolerance"), [(False, 2.5), (True, 4)])

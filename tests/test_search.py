@@ -32,7 +32,7 @@ def test_the_best_design_meets_the_constraints():
     assert (found.best.power_mw, found.best.duration_h) == (2, 4)
     assert found.table().meets_constraints.tolist() == [False] * 2 + [True] * 4
     assert found.verdict.startswith("No battery pays")
-    assert sweep(study.changed(cover_median_call=False), **axes).best.power_mw == 1
+    assert sweep(study.changed(cover_median_call="never"), **axes).best.power_mw == 1
     cramped = sweep(study.changed(max_containers=3), **axes)
     assert cramped.best is None
     assert "No design" in cramped.verdict

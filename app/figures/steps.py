@@ -6,6 +6,7 @@ import numpy as np
 
 from berthwise.app.figures import theme
 from berthwise.core import Result, Series, clock
+from berthwise.core.site import site_of
 from berthwise.core.timeline import timeline_of
 
 _MOST_POINTS = 2100
@@ -18,9 +19,17 @@ def series_figure(series: Series, timezone: str) -> theme.Figure:
     is_demand = series.kind == "demand"
     unit, colour = ("MW", theme.BLUE) if is_demand else (f"{series.currency}/MWh", theme.INK)
     hover = f"%{{x|%a %-d %b %Y %H:%M}}<br>%{{y:,.4~r}} {unit}<extra></extra>"
-    trace = theme.line(wall_s, series.values, colour, 1500, hovertemplate=hover)
-    trace["line"]["width"] = 1
-    return theme.figure([trace], xaxis=theme.axis(type="date"), yaxis=theme.axis(unit))
+    columns, colours = [series.values], [colour]
+    if series.kind == "balancing":
+        columns, colours = list(series.values.T), [theme.ORANGE, theme.GREEN]
+    traces = []
+    for values, colour in zip(columns, colours, strict=True):
+        if (known := ~np.isnan(values)).any():
+            traces.append(
+                theme.line(wall_s[known], values[known], colour, 1500, hovertemplate=hover)
+            )
+            traces[-1]["line"]["width"] = 1
+    return theme.figure(traces, xaxis=theme.axis(type="date"), yaxis=theme.axis(unit))
 
 
 def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.Figure:
@@ -53,6 +62,12 @@ def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.F
         line("Stored", steps.stored_mwh, theme.BLUE, 4, "MWh", **filled),
     ]
     traces[-1]["line"]["shape"] = "linear"
+    if (site := site_of(result.study)).is_limited:
+        limit_mw = np.where(np.isinf(site.import_mwh), np.nan, site.import_mwh / clock.STEP_H)
+        traces.append(line("Import limit", steps.grid_mw * 0 + limit_mw, theme.INK, 2, "MW"))
+        traces[-1]["line"]["dash"] = "dot"
+    if result.unserved_mwh:
+        traces.append(line("Unserved", steps.unserved_mw, theme.RED, 2, "MW", **filled))
     if (threshold := result.threshold_eur_per_mwh) is not None:
         level = line("Threshold T", steps.price_eur_per_mwh * 0 + threshold, theme.RED, 1, "€/MWh")
         level["line"]["dash"] = "dash"

@@ -47,6 +47,10 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     return {"data": traces, "layout": shared | layout}
 
 
+def blank() -> Figure:
+    return figure([], xaxis={"visible": False}, yaxis={"visible": False})
+
+
 def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph:
     config: Any = {
         "showSendToCloud": False,  # that button would send the chart to Plotly's servers
@@ -57,9 +61,10 @@ def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph
         "locales": {"en-EU": {"format": {"currency": ["€", ""]}}},
         "doubleClick": "autosize",
     }
-    blank = figure([], xaxis={"visible": False}, yaxis={"visible": False})
     style = {"height": f"{height_px}px"}
-    return dcc.Graph(id=name, figure=content or blank, config=config, responsive=True, style=style)
+    return dcc.Graph(
+        id=name, figure=content or blank(), config=config, responsive=True, style=style
+    )
 
 
 def line(

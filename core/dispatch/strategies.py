@@ -1,19 +1,26 @@
 """Run the strategy that a study names, for one design or for many."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from berthwise.core.arrays import Floats
 from berthwise.core.battery import Battery, battery_of
-from berthwise.core.dispatch import threshold
-from berthwise.core.economics.ledger import Totals
+from berthwise.core.clock import STEP_H
+from berthwise.core.dispatch import optimal, rolling, shaving, threshold
+from berthwise.core.dispatch.budget import within_budget
+from berthwise.core.dispatch.caps import best_caps_mwh
+from berthwise.core.economics import ledger
+from berthwise.core.site import Site
 from berthwise.core.study import Study
-from berthwise.core.timeline import Timeline
+
+FCR_HOLD_H = 0.25  # full output must last this long, in either direction
 
 
 class Designs(NamedTuple):
-    """Sizes and thresholds, one entry for each design; all else comes from the study."""
+    """Sizes and thresholds (NaN for none), one entry for each design; the rest is the study's."""
 
     power_mw: Floats
     duration_h: Floats
@@ -25,29 +32,120 @@ class Designs(NamedTuple):
         return [battery_of(row, mw, h, study.start_share) for mw, h in sizes]
 
 
-def threshold_of(study: Study, timeline: Timeline) -> float:
+def threshold_of(study: Study, site: Site) -> float:
+    if study.strategy != "threshold":
+        return np.nan
     given = study.threshold_eur_per_mwh
-    return timeline.mean_price_eur_per_mwh if given is None else given
+    return site.timeline.mean_price_eur_per_mwh if given is None else given
+
+
+def design_of(study: Study, site: Site) -> Designs:
+    return Designs(*np.array([[study.power_mw], [study.duration_h], [threshold_of(study, site)]]))
+
+
+def dispatch(study: Study, site: Site, battery: Battery, threshold_price: float) -> ledger.Dispatch:
+    """Run one battery through the year."""
+    fcr_mw = _fcr_mw(study, site, battery, threshold_price)
+    trading, room = _beside_fcr(battery, site, fcr_mw)
+    wear = study.wear_eur_per_mwh
+    if study.strategy == "threshold":
+        flows = _rule(study, room, trading, threshold_price)
+    elif study.strategy == "peak-shaving":
+        flows = shaving.flows_mwh(room, trading)
+    else:
+        budget_mwh = np.inf
+        if study.cycle_budget is not None:
+            window_mwh = battery.top_mwh - battery.floor_mwh
+            budget_mwh = 2 * window_mwh * study.cycle_budget / site.timeline.to_year
+        flows, wear = _planned(study, room, trading, budget_mwh)
+    return ledger.Dispatch(flows, trading, fcr_mw, wear)
+
+
+def _rule(study: Study, site: Site, battery: Battery, threshold_price: float) -> Floats:
+    price, need_mwh = site.timeline.price_eur_per_mwh, site.need_mwh
+    limits = site.import_mwh, site.export_mwh
+    return threshold.flows_mwh(
+        price, need_mwh, *limits, battery, threshold_price, *_functions(study)
+    )
 
 
 def _functions(study: Study) -> tuple[bool, bool]:
     return study.function != "wholesale", study.function != "consumer"
 
 
-def flows_mwh(study: Study, timeline: Timeline, battery: Battery, threshold_price: float) -> Floats:
-    """Return the energy that the battery takes at its AC terminals in each step."""
-    return threshold.flows_mwh(
-        timeline.price_eur_per_mwh, timeline.need_mwh, battery, threshold_price, *_functions(study)
+def _planned(study: Study, site: Site, battery: Battery, budget_mwh: float) -> tuple[Floats, float]:
+    plan: Callable[[float, Floats], Floats]
+    if study.strategy == "optimal":
+        plan = partial(optimal.flows_mwh, site, battery)
+    elif study.strategy == "day-ahead":
+        plan = partial(rolling.flows_mwh, rolling.day_ahead(site), battery)
+    else:
+        outlook = rolling.forecast(site, study.forecast, study.seed)
+        plan = partial(rolling.flows_mwh, outlook, battery)
+
+    def under_caps_for(wear: float) -> tuple[Floats, float]:
+        caps_mwh = best_caps_mwh(site, battery, wear) if site.has_peak_charges else optimal.NO_CAPS
+        if np.isinf(budget_mwh):
+            return plan(wear, caps_mwh), wear
+        return within_budget(
+            lambda cost: plan(cost, caps_mwh), battery, study.wear_eur_per_mwh, budget_mwh
+        )
+
+    flows, wear = under_caps_for(study.wear_eur_per_mwh)
+    if site.has_peak_charges and wear > study.wear_eur_per_mwh:
+        return under_caps_for(wear)
+    return flows, wear
+
+
+def _beside_fcr(battery: Battery, site: Site, fcr_mw: float) -> tuple[Battery, Site]:
+    """Return what FCR leaves of the battery's power and window, and of the connection."""
+    if not fcr_mw:
+        return battery, site
+    held_mwh, step_mwh = fcr_mw * FCR_HOLD_H, fcr_mw * STEP_H
+    rest = battery.narrowed(held_mwh, held_mwh)._replace(step_mwh=battery.step_mwh - step_mwh)
+    return rest, site.less(step_mwh)
+
+
+def _fcr_mw(study: Study, site: Site, battery: Battery, threshold_price: float) -> float:
+    """Return as much of the wanted FCR as fits, and takes nothing that a ship needs."""
+    if not study.fcr_mw:
+        return 0.0
+    connection_mwh = min(float(site.import_mwh.min()), site.export_mwh)
+    window_mwh = battery.top_mwh - battery.floor_mwh
+    low = 0.0
+    high = min(
+        study.fcr_mw, min(battery.step_mwh, connection_mwh) / STEP_H, window_mwh / 2 / FCR_HOLD_H
     )
 
+    def serves_all(fcr_mw: float) -> bool:
+        trading, room = _beside_fcr(battery, site, fcr_mw)
+        if study.strategy != "threshold":
+            return shaving.least_unserved_mwh(room, trading) < 1e-9
+        return not ledger.unserved_mwh(room, _rule(study, room, trading, threshold_price)).any()
 
-def totals_of(study: Study, timeline: Timeline, designs: Designs) -> Totals:
+    if not site.is_limited or serves_all(high):
+        return high
+    while high - low > 1e-4:
+        middle = (low + high) / 2
+        low, high = (middle, high) if serves_all(middle) else (low, middle)
+    return low
+
+
+def is_fused(study: Study, site: Site) -> bool:
+    """Whether the rule's fast kernel for many designs applies."""
+    row = study.catalogue_row
+    simple = row.loss_on_charging == 0.5 and not row.self_discharge_per_day and not study.fcr_mw
+    return study.strategy == "threshold" and site.is_plain and simple
+
+
+def totals_of(study: Study, site: Site, designs: Designs) -> ledger.Totals:
     """Return each design's ledger without keeping its steps."""
-    totals = threshold.sweep_totals(
-        timeline.price_eur_per_mwh,
-        timeline.need_mwh,
-        np.array(designs.batteries(study)),
-        designs.threshold_eur_per_mwh,
-        *_functions(study),
-    )
-    return Totals(*totals.T)
+    batteries, thresholds = designs.batteries(study), designs.threshold_eur_per_mwh
+    if is_fused(study, site):
+        price = site.timeline.price_eur_per_mwh
+        sums = threshold.sweep_totals(
+            price, site.need_mwh, np.array(batteries), thresholds, *_functions(study)
+        )
+        return ledger.plain_totals(sums, study.wear_eur_per_mwh)
+    runs = (dispatch(study, site, *d) for d in zip(batteries, thresholds.tolist(), strict=True))
+    return ledger.settle(site, runs)

@@ -2,6 +2,7 @@
 
 It ignores losses when it compares prices, and charges at the first price under T, not the
 lowest. Each step is settled at its own price, and a vessel ends a running sale.
+The thesis has no limits. Under one, the rule also covers what the connection cannot carry.
 """
 
 import numpy as np
@@ -38,46 +39,63 @@ def _trade(
     price: float,
     threshold: float,
     sells: bool,
-    step: float,
+    steps: tuple[float, float],
     floor: float,
     top: float,
-    eta: float,
+    etas: tuple[float, float],
     stored: float,
     paid: float,
     sale: float,
 ) -> tuple[float, float, float, float, float]:
-    """The berth is empty: return bought, sold, stored, the mean price paid and sale steps left."""
+    """The berth is empty: return bought, sold, stored, the mean price paid and sale steps left.
+
+    `steps` and `etas` hold the most energy and the efficiency for charging, then for selling.
+    """
     idle = sale == 0.0
     charges = idle & (stored < top - _TOLERANCE) & (price < threshold - _TOLERANCE)
     starts = idle & sells & (stored > floor + _TOLERANCE) & (price > paid + _TOLERANCE)
     sale = _SALE_STEPS if starts & (not charges) else sale
-    gained = min(step * eta, top - stored) if charges else 0.0
-    drawn = min(step * (1 / eta), stored - floor) if sale > 0.0 else 0.0
+    gained = min(steps[0] * etas[0], top - stored) if charges else 0.0
+    drawn = min(steps[1] * (1 / etas[1]), stored - floor) if sale > 0.0 else 0.0
     stored += gained - drawn
-    paid = paid + (price - paid) * gained / stored if charges else paid
+    paid = paid + (price - paid) * gained / stored if gained > 0.0 else paid
     sale = max(sale - 1.0, 0.0) if stored > floor + _TOLERANCE else 0.0
-    return gained * (1 / eta), drawn * eta, stored, paid, sale
+    return gained * (1 / etas[0]), drawn * etas[1], stored, paid, sale
 
 
 @kernel
 def flows_mwh(
-    price: Floats, need_mwh: Floats, battery: Battery, threshold: float, serves: bool, sells: bool
+    price: Floats,
+    need_mwh: Floats,
+    import_mwh: Floats,
+    export_mwh: float,
+    battery: Battery,
+    threshold: float,
+    serves: bool,
+    sells: bool,
 ) -> Floats:
     """Return the energy that the battery takes in each step; negative where it delivers."""
-    step, floor, top, stored, eta = battery
-    paid, sale = threshold, 0.0
+    step, floor, top, stored = battery[:4]
+    etas, paid, sale = (battery.eta_in, battery.eta_out), threshold, 0.0
     flows = np.zeros(len(price))
     for t in range(len(price)):
+        if battery.retention < 1:
+            stored = floor + (stored - floor) * battery.retention
         if need_mwh[t] > _TOLERANCE:
-            sale = 0.0
+            sale = served = 0.0
             if serves:
-                served, stored = _serve(price[t], need_mwh[t], step, floor, eta, stored, paid)
-                flows[t] -= served
+                served, stored = _serve(price[t], need_mwh[t], step, floor, etas[1], stored, paid)
+            if serves and not served and need_mwh[t] > import_mwh[t]:
+                served = min(need_mwh[t] - import_mwh[t], step, max(stored - floor, 0.0) * etas[1])
+                stored -= served / etas[1]
+            flows[t] -= served
         else:
+            steps = min(step, import_mwh[t]), min(step, export_mwh)
+            may_sell = sells and export_mwh > 0
             bought, sold, stored, paid, sale = _trade(
-                price[t], threshold, sells, step, floor, top, eta, stored, paid, sale
+                price[t], threshold, may_sell, steps, floor, top, etas, stored, paid, sale
             )
-            flows[t] = bought - sold
+            flows[t] = min(bought, steps[0]) - min(sold, steps[1])
     return flows
 
 
@@ -90,13 +108,13 @@ def sweep_totals(
     serves: bool,
     sells: bool,
 ) -> Floats:
-    """Run the rule and the ledger in one pass, for batteries of one efficiency.
+    """Run the rule and the ledger in one pass, on a plain site.
 
-    `batteries` has a Battery in each row. Each row of the result holds MWh charged, served
-    and sold, the charging cost, consumer and wholesale revenue, and the highest MWh imported
-    in a step.
+    `batteries` has a Battery in each row, all with one efficiency both ways. Each row of the result
+    holds MWh charged, served and sold, the charging cost, consumer and wholesale revenue, and
+    the highest MWh imported in a step.
     """
-    count, eta = len(batteries), batteries[0, 4]
+    count, eta = len(batteries), batteries[0, 5]
     totals = np.empty((count, 7))
     room = np.empty(_SIZE + 8)
     s = room[-np.int64(room.ctypes.data) % 64 // 8 :][:_SIZE]  # on a cache line
@@ -130,10 +148,10 @@ def sweep_totals(
                         p,
                         s[_THRESHOLD + j],
                         sells,
-                        s[_STEP + j],
+                        (s[_STEP + j], s[_STEP + j]),
                         s[_FLOOR + j],
                         s[_TOP + j],
-                        eta,
+                        (eta, eta),
                         s[_STORED + j],
                         s[_PAID + j],
                         s[_SALE + j],

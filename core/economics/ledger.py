@@ -1,11 +1,27 @@
 """The one ledger: it turns any battery flows into energy and money."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from berthwise.core.arrays import Floats, kernel
+from berthwise.core.arrays import Bools, Floats, dot, kernel
 from berthwise.core.battery import Battery
+from berthwise.core.clock import STEP_H
+from berthwise.core.site import Site
+
+_DUST_MWH = 1e-9
+
+
+class Dispatch(NamedTuple):
+    """What a strategy did: the MWh taken at the terminals in each step, and its set points."""
+
+    flows_mwh: Floats
+    battery: Battery
+    fcr_mw: float
+    wear_eur_per_mwh: float
 
 
 class Totals(NamedTuple):
@@ -18,26 +34,117 @@ class Totals(NamedTuple):
     consumer_revenue_eur: Floats
     wholesale_revenue_eur: Floats
     peak_step_mwh: Floats
+    unserved_mwh: Floats
+    unserved_premium_eur: Floats  # by how much the grid's price passed the ship's own, where it did
+    power_charges_eur: Floats
+    calls_short: Floats
+    fcr_mw: Floats
+    wear_eur_per_mwh: Floats
 
 
 @kernel
-def settle(price: Floats, need_mwh: Floats, flows_mwh: Floats) -> Floats:
-    """Return one design's Totals. Delivered energy goes to the vessel first, the rest to export."""
-    charged = served = sold = cost = consumer = wholesale = peak = 0.0
-    for t in range(len(price)):
-        taken, delivered = max(flows_mwh[t], 0.0), max(-flows_mwh[t], 0.0)
-        to_vessel = min(delivered, need_mwh[t])
+def _sums(
+    prices: tuple[Floats, Floats, Floats], ship: float, need: Floats, limit: Floats, flows: Floats
+) -> Floats:
+    """Delivered energy goes first to load that the grid cannot carry, then to the rest of the
+    load, then to export. The first is worth what a ship pays to generate it."""
+    buy, charge_price, export_price = prices
+    charged = served = sold = cost = consumer = wholesale = peak = unserved = premium = 0.0
+    for t in range(len(flows)):
+        taken, delivered = max(flows[t], 0.0), max(-flows[t], 0.0)
+        to_vessel = min(delivered, need[t])
         charged += taken
         served += to_vessel
         sold += delivered - to_vessel
-        cost += price[t] * taken
-        consumer += price[t] * to_vessel
-        wholesale += price[t] * (delivered - to_vessel)
-        peak = max(peak, need_mwh[t] + flows_mwh[t])
-    return np.array([charged, served, sold, cost, consumer, wholesale, peak])
+        cost += charge_price[t] * taken
+        consumer += buy[t] * to_vessel
+        wholesale += export_price[t] * (delivered - to_vessel)
+        peak = max(peak, min(need[t] + flows[t], limit[t]))
+        if need[t] > limit[t]:
+            consumer += (ship - buy[t]) * min(to_vessel, need[t] - limit[t])
+            short = need[t] + flows[t] - limit[t]
+            if short > _DUST_MWH:
+                unserved += short
+                premium += max(buy[t] - ship, 0.0) * short
+    return np.array([charged, served, sold, cost, consumer, wholesale, peak, unserved, premium])
 
 
+def _totals(site: Site, flows_mwh: Floats) -> list[float]:
+    prices = site.buy, site.charge_price, site.export_price
+    *sums, unserved, premium = _sums(
+        prices, site.ship_eur_per_mwh, site.need_mwh, site.import_mwh, flows_mwh
+    )
+    charges_eur = 0.0
+    if site.tariff.charges_for_power:
+        charges_eur = sum(power_charges_eur(site, grid_mwh(site, flows_mwh)))
+    short = calls_short(site, flows_mwh).sum() if unserved else 0
+    return [*sums, unserved, premium, charges_eur, float(short)]
+
+
+def settle(site: Site, runs: Iterable[Dispatch]) -> Totals:
+    rows = [[*_totals(site, run.flows_mwh), run.fcr_mw, run.wear_eur_per_mwh] for run in runs]
+    return Totals(*np.array(rows).T)
+
+
+def plain_totals(sums: Floats, wear_eur_per_mwh: float) -> Totals:
+    """Complete the first seven sums, which are all that a plain site has."""
+    totals = np.zeros((len(Totals._fields), len(sums)))
+    totals[:7], totals[-1] = sums.T, wear_eur_per_mwh
+    return Totals(*totals)
+
+
+@lru_cache(maxsize=16)
+def without_battery(site: Site) -> Totals:
+    return Totals(*np.array([[*_totals(site, np.zeros(len(site.need_mwh))), 0, 0]]).T)
+
+
+@lru_cache(maxsize=16)
+def limit_cost_eur(site: Site) -> float:
+    """Return what the import limit adds to the cost without a battery; NaN if there is none."""
+    if not site.is_limited:
+        return np.nan
+    short_mwh = unserved_mwh(site, np.zeros(len(site.need_mwh)))
+    unlimited_eur = sum(power_charges_eur(replace(site, contract_mw=None), site.need_mwh))
+    charges_eur = float(without_battery(site).power_charges_eur[0]) - unlimited_eur
+    return dot(site.ship_eur_per_mwh - site.buy, short_mwh) + charges_eur
+
+
+def grid_mwh(site: Site, flows_mwh: Floats) -> Floats:
+    """Return what passes the meter in each step, import positive."""
+    return np.clip(site.need_mwh + flows_mwh, -site.export_mwh, site.import_mwh)
+
+
+def unserved_mwh(site: Site, flows_mwh: Floats) -> Floats:
+    short = site.need_mwh + flows_mwh - site.import_mwh
+    return np.where(short > _DUST_MWH, short, 0.0)
+
+
+def calls_short(site: Site, flows_mwh: Floats) -> Bools:
+    """Return for each call whether any load went unserved during it."""
+    steps = np.concatenate([[0], np.cumsum(unserved_mwh(site, flows_mwh) > 0)])
+    calls = site.timeline.calls
+    short: Bools = steps[calls.stop] > steps[calls.first]
+    return short
+
+
+def metered_import_mw(site: Site, grid: Floats) -> Floats:
+    return site.metered(np.maximum(grid, 0.0)) / STEP_H
+
+
+def power_charges_eur(site: Site, grid: Floats) -> tuple[float, float]:
+    """Return the charges on the monthly peaks and on the contracted power."""
+    peaks_mw = np.maximum.reduceat(metered_import_mw(site, grid), site.month_edges[:-1])
+    contract_mw = peaks_mw.max() if site.contract_mw is None else site.contract_mw
+    return float(site.peak_eur_per_mw @ peaks_mw), float(site.contract_eur_per_mw * contract_mw)
+
+
+@kernel
 def stored_mwh(battery: Battery, flows_mwh: Floats) -> Floats:
     """Return the energy in the store at the end of each step."""
-    moved_mwh = np.where(flows_mwh > 0, flows_mwh * battery.eta, flows_mwh / battery.eta)
-    return np.cumsum(moved_mwh, dtype=np.float64) + battery.start_mwh
+    stored, held = np.empty(len(flows_mwh)), battery.start_mwh - battery.floor_mwh
+    for t, flow in enumerate(flows_mwh):
+        held = held * battery.retention + flow * (
+            battery.eta_in if flow > 0 else 1 / battery.eta_out
+        )
+        stored[t] = battery.floor_mwh + held
+    return stored

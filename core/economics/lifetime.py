@@ -6,38 +6,60 @@ from typing import NamedTuple
 import numpy as np
 
 from berthwise.core.arrays import Floats, kernel
-from berthwise.core.catalogue import CAPEX_PARTS, LOCATION_FACTORS
+from berthwise.core.catalogue import BLOCK, EPC, LOCATION_FACTORS
 from berthwise.core.study import Study
 
 COST_PARTS = ("Investment", "Replacements", "Upkeep", "Removal", "Value left")
 _INVESTMENT, _REPLACEMENTS, _UPKEEP, _REMOVAL, _VALUE_LEFT = range(len(COST_PARTS))
-_BLOCK, _EPC = (list(CAPEX_PARTS).index(part) for part in ("storage_block", "epc"))
 
 
 class Terms(NamedTuple):
-    """What the designs of one study have in common."""
+    """What the designs of one study have in common.
+
+    The `published` formula has a flaw: a replacement is bought at the fallen price, but its
+    unused life is credited at the original one, a year after the end.
+    """
 
     discount_rate: float
     life_years: int
-    cycle_life: float
     block_price_fall: float
-    upkeep_share: float
-    upkeep_eur_per_mwh: float
-    recycling_eur_per_kwh: float
-    location_factor: float
+    residual_share: float
+    published: bool
+
+
+class Outlays(NamedTuple):
+    """Each design's costs at today's prices, and the share of a block that a year wears out."""
+
+    investment_eur: Floats
+    block_eur: Floats
+    upkeep_eur: Floats
+    removal_eur: Floats
+    wear_per_year: Floats
 
 
 def terms_of(study: Study) -> Terms:
     row = study.catalogue_row
+    published = row.eur_per_kwh is None
     return Terms(
-        study.discount_rate,
-        study.life_years,
-        row.cycle_life,
-        row.block_price_fall,
-        row.upkeep_share,
-        row.upkeep_eur_per_mwh,
-        row.recycling_eur_per_kwh,
-        LOCATION_FACTORS[study.location],
+        study.discount_rate, study.life_years, row.block_price_fall, study.residual_share, published
+    )
+
+
+def outlays_of(
+    study: Study, power_mw: Floats, duration_h: Floats, cycles: Floats, delivered_mwh: Floats
+) -> Outlays:
+    row, energy_kwh = study.catalogue_row, power_mw * duration_h * 1000
+    parts_eur = row.capex_eur_per_kwh(power_mw, duration_h).T * energy_kwh
+    investment_eur = parts_eur.sum(axis=0)
+    per_kw = row.upkeep_eur_per_kw - row.network_eur_per_kw * study.tariff_row.charges_for_power
+    upkeep_eur = row.upkeep_share * investment_eur + row.upkeep_eur_per_mwh * delivered_mwh
+    removal_eur = parts_eur[EPC] * LOCATION_FACTORS[study.location]
+    return Outlays(
+        investment_eur,
+        parts_eur[BLOCK],
+        upkeep_eur + per_kw * power_mw * 1000,
+        removal_eur + row.recycling_eur_per_kwh * energy_kwh,
+        np.maximum(cycles / row.cycle_life, 1 / (row.calendar_years or np.inf)),
     )
 
 
@@ -51,66 +73,40 @@ def annuity_factor(terms: Terms) -> float:
 
 
 @kernel
-def _blocks(terms: Terms, cycles: float) -> tuple[int, float]:
-    """Return the number of replacements, and the share of the last block's life that is left."""
-    worn = terms.life_years * cycles / terms.cycle_life
-    replacements = max(math.ceil(worn - 1e-9) - 1, 0)
-    return replacements, max(replacements + 1 - worn, 0.0)
-
-
-@kernel
-def costs_by_year_eur(
-    terms: Terms,
-    factors: Floats,
-    capex_eur_per_kwh: Floats,
-    energy_kwh: float,
-    cycles: float,
-    delivered_mwh: float,
-) -> Floats:
-    """Return the present value of each of COST_PARTS (rows) in each year (columns).
+def costs_by_year_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[Floats, float]:
+    """Return the present value of each of COST_PARTS (rows) in each year (columns), and what
+    the published flaw takes off it. `outlays` holds one design's Outlays.
 
     A replacement is discounted from the moment that it falls due.
     """
+    investment, block, upkeep, removal, wear = outlays
     life = terms.life_years
     costs = np.zeros((_VALUE_LEFT + 1, life + 2))
-    capex, block = capex_eur_per_kwh.sum(), capex_eur_per_kwh[_BLOCK]
-    costs[_INVESTMENT, 0] = capex
-    replacements, left = _blocks(terms, cycles)
-    cheapening = (1 - terms.block_price_fall) / (1 + terms.discount_rate)
+    costs[_INVESTMENT, 0] = investment
+    replacements, paid = max(math.ceil(life * wear - 1e-9) - 1, 0), block
     for number in range(1, replacements + 1):
-        years = number * terms.cycle_life / cycles
-        costs[_REPLACEMENTS, min(math.ceil(years), life)] += block * cheapening**years
-    upkeep = terms.upkeep_share * capex + terms.upkeep_eur_per_mwh * delivered_mwh / energy_kwh
+        years = number / wear
+        paid = block * (1 - terms.block_price_fall) ** years
+        costs[_REPLACEMENTS, min(math.ceil(years), life)] += (
+            paid * (1 + terms.discount_rate) ** -years
+        )
     for year in range(1, life + 1):
         costs[_UPKEEP, year] = upkeep * factors[year]
-    removal = capex_eur_per_kwh[_EPC] * terms.location_factor + terms.recycling_eur_per_kwh
     costs[_REMOVAL, life + 1] = removal * factors[life + 1]
-    costs[_VALUE_LEFT, life + 1] = -left * block * factors[life + 1]
-    return costs * energy_kwh
+    costs[_VALUE_LEFT, life] = -terms.residual_share * investment * factors[life]
+    left = max(replacements + 1 - life * wear, 0.0)
+    if terms.published:
+        costs[_VALUE_LEFT, life + 1] = -left * block * factors[life + 1]
+        return costs, left * (block - paid) * factors[life + 1]
+    costs[_VALUE_LEFT, life] -= left * paid * factors[life]
+    return costs, 0.0
 
 
 @kernel
-def system_costs_eur(
-    terms: Terms,
-    factors: Floats,
-    capex_eur_per_kwh: Floats,
-    energy_kwh: Floats,
-    cycles: Floats,
-    delivered_mwh: Floats,
-) -> tuple[Floats, Floats]:
-    """Return each design's lifetime cost, and what the published formula's flaw takes off it.
-
-    The flaw: a replacement is bought at the fallen price, but its unused life is credited at
-    the original one.
-    """
-    cost_eur, flaw_eur = np.zeros(len(cycles)), np.zeros(len(cycles))
-    for i in range(len(cycles)):
-        costs = costs_by_year_eur(
-            terms, factors, capex_eur_per_kwh[i], energy_kwh[i], cycles[i], delivered_mwh[i]
-        )
+def system_costs_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[Floats, Floats]:
+    """Return the lifetime cost, and the gain from the flaw, for each row of Outlays."""
+    cost_eur, flaw_eur = np.zeros(len(outlays)), np.zeros(len(outlays))
+    for i in range(len(outlays)):
+        costs, flaw_eur[i] = costs_by_year_eur(terms, factors, outlays[i])
         cost_eur[i] = costs.sum()
-        replacements, _ = _blocks(terms, cycles[i])
-        if replacements:
-            paid = (1 - terms.block_price_fall) ** (replacements * terms.cycle_life / cycles[i])
-            flaw_eur[i] = -costs[_VALUE_LEFT].sum() * (1 - paid)
     return cost_eur, flaw_eur

@@ -12,12 +12,15 @@ def slider_box(page, name):
 
 
 def enter(page, name, value):
-    box = slider_box(page, name).or_(page.locator(f"input#{name}"))
+    box = slider_box(page, name).or_(page.locator(f":is(input, textarea)#{name}"))
     box.fill(str(value))
-    box.press("Enter")
+    box.press("Tab" if box.evaluate("box => box.tagName") == "TEXTAREA" else "Enter")
 
 
 def choose(page, name, label):
+    if page.locator(f"#{name}").evaluate("control => control.tagName") == "SELECT":
+        page.select_option(f"#{name}", label=label)
+        return
     page.locator(f"#{name}").click()
     page.locator(".dash-dropdown-content").get_by_text(label, exact=True).click()
     page.keyboard.press("Escape")

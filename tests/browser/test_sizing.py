@@ -16,6 +16,7 @@ from tests.browser.actions import (
 @pytest.fixture
 def page(page):
     """These tests follow the published method."""
+    page.click("#pick-threshold")
     expect(figure(page, "npv_eur")).to_have_text("−€3.77M")
     return page
 
@@ -63,7 +64,8 @@ def test_a_bad_number_keeps_the_result(page):
 
 
 def test_the_dispatch_chart_zooms(page):
-    wait_for_chart(page, "dispatch", "c.data.length")
+    wait_for_chart(page, "dispatch", "c.data.some((trace) => trace.name === 'Threshold T')")
+    page.locator("#dispatch").scroll_into_view_if_needed()
     page.locator("#dispatch").get_by_text("All", exact=True).click(force=True)
     wait_for_chart(
         page,
@@ -102,7 +104,7 @@ def test_cancel_ends_the_job(page, server):
     expect(page.locator("#search-count")).to_contain_text("of 496,000 designs")
     (job,) = processes() - before
     page.click("#search-cancel")
-    expect(page.locator("#search-status")).to_have_text("The search was cancelled.")
+    expect(page.locator("#search-status")).to_have_text("Cancelled.")
     expect(page.locator("#search-start")).to_be_enabled()
     assert not psutil.wait_procs([job], timeout=2)[1]
     expect(page.locator("#search-verdict")).to_have_count(0)

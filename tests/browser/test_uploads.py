@@ -22,6 +22,7 @@ def test_uploaded_files_are_shown_and_used(page):
 
 
 def test_bad_files_leave_the_study_as_it_was(page):
+    expect(page.locator("#pick-optimal")).to_contain_text("€")
     before = page.locator("#answer").inner_text()
     for kind, name, content, message in [
         ("demand", "empty.csv", "", "empty.csv: the file is empty"),
@@ -68,7 +69,7 @@ def test_each_template_can_be_uploaded(page):
 def test_an_ambiguous_file_is_settled_on_the_page(page):
     rows = "".join(f"03/04/2022 {hour:02}:00;{hour};{2 * hour}\n" for hour in range(24))
     outcome = upload(page, "prices", "zones.csv", "Tid;Nord;Sør\n" + rows)
-    expect(page.locator("#prices-preview")).to_contain_text("Sør")
+    expect(page.locator("#prices-reading .preview")).to_contain_text("Sør")
     for setting, choice in (("column", "Sør"), ("unit", "NOK/MWh"), ("date_order", "Day first")):
         expect(page.locator(f".asked #prices-hint-{setting}")).to_be_visible()
         choose(page, f"prices-hint-{setting}", choice)

@@ -13,37 +13,41 @@ from dash import (
     html,
 )
 
-from berthwise.app import controls
+from berthwise.app import controls, markup
 from berthwise.app.labels import LABELS, LEFT_OUT, amount, written
-from berthwise.app.pages.berth import sidebar, state
+from berthwise.app.markup import tag
+from berthwise.app.pages.berth import sidebar, state, strategies
 from berthwise.core import InputError, Result
 from berthwise.core.samples import PRICE_CREDIT
+from berthwise.core.study import STRATEGIES
 from berthwise.core.wording import design_text, number
 
 _LARGE = ("npv_eur", "operating_profit_eur", "cycles_per_year", "break_even_fee_eur_per_mwh")
-_SMALL = tuple(name for name in LABELS if name not in _LARGE)
-
-
-def _tile(name: str) -> html.Div:
-    label = LABELS[name]
-    value: list[Any] = [
-        html.Strong(id=f"figure-{name}"),
-        " ",
-        html.Span(label.unit, className="unit"),
-    ]
-    title = html.Div([label.name, controls.explanation(label.help)], className="field-title")
-    return html.Div([title, html.Div(value)], className="tile")
+_SMALL = (
+    "lcos_eur_per_mwh",
+    "battery_share",
+    "effectiveness",
+    "margin",
+    "containers",
+    "system_cost_eur",
+    "peak_import_mw",
+    "vessel_price_eur_per_mwh",
+)
 
 
 def layout() -> html.Section:
+    top = [
+        tag("p", id="input-error", class_="error", role="alert"),
+        tag("h1", id="verdict", aria_live="polite"),
+        tag("p", id="design", class_="lead"),
+        markup.tiles(_LARGE, "large"),
+        markup.tiles(_SMALL, "small"),
+    ]
     return html.Section(
         [
-            html.P(id="input-error", className="error", role="alert"),
-            html.H1(id="verdict", role="status"),
-            html.P(id="design", className="lead"),
-            html.Div([_tile(name) for name in _LARGE], className="tiles large"),
-            html.Div([_tile(name) for name in _SMALL], className="tiles small"),
-            html.Ul(id="cautions", className="cautions"),
+            controls.plain(markup.join(top)),
+            strategies.layout(),
+            controls.plain(tag("ul", id="cautions", class_="cautions")),
             dcc.Store(id=state.STUDY),
             dcc.Store(id="answer-store"),
         ],
@@ -56,15 +60,18 @@ def notes_layout() -> html.Section:
     return controls.card(
         "Assumptions",
         f"The result leaves out {LEFT_OUT}. One year of prices is taken for the whole life.",
-        html.Ul(id="notes"),
-        html.P(PRICE_CREDIT, className="credit"),
+        controls.plain(tag("ul", id="notes") + tag("p", PRICE_CREDIT, class_="credit")),
     )
 
 
 def _contents(result: Result) -> dict[str, Any]:
     """Return the text of each element, or the items of each list, by its id."""
     study = result.study
-    design = [f"{design_text(result)} = {amount(result.energy_mwh)} MWh", f"{study.costs} costs"]
+    design = [
+        f"{design_text(result)} = {amount(result.energy_mwh)} MWh",
+        f"{study.catalogue_row.figures_year} costs",
+        STRATEGIES[study.strategy].lower(),
+    ]
     if result.threshold_eur_per_mwh is not None:
         design.append(f"charges under {number(result.threshold_eur_per_mwh, 2)} €/MWh")
     breaks = [f"This design has {text}." for text in result.broken_constraints]
@@ -75,7 +82,10 @@ def _contents(result: Result) -> dict[str, Any]:
             f"€{number(study.ship_eur_per_mwh)} for running their own engines."
         )
     notes.append(f"Technology and cost figures: {study.catalogue_row.credit}.")
-    return {f"figure-{name}": written(result, name) for name in LABELS} | {
+    figures = {f"figure-{name}": written(result, name) for name in LABELS}
+    for name, label in LABELS.items():
+        figures[f"unit-{name}"] = "" if getattr(result, name) is None else label.unit
+    return figures | {
         "verdict": result.verdict,
         "design": " · ".join(design),
         "cautions": [*breaks, *result.cautions],
@@ -86,17 +96,24 @@ def _contents(result: Result) -> dict[str, Any]:
 
 @callback(
     Output("answer-store", "data"),
-    Input(sidebar.SETTINGS, "data"),
-    [Input(name, "value") for name in sidebar.SLIDERS],
+    Input(state.SETTINGS, "data"),
+    {name: Input(name, "value") for name in sidebar.COMPONENTS},
     State("threshold_eur_per_mwh", "marks"),
 )
-def answer(settings: dict[str, Any], *sliders: Any) -> dict[str, Any]:
+def answer(
+    settings: dict[str, Any], others: dict[str, Any], marks: dict[str, str]
+) -> dict[str, Any]:
     try:
-        study = sidebar.study_from(settings, list(sliders[:-1]), sliders[-1])
+        study = sidebar.study_from(settings | others, marks)
         result = state.result_of(study)
     except InputError as error:
         return {"contents": {"input-error": f"{error} The last valid result stays on screen."}}
-    return {"contents": _contents(result), "pays": result.npv_eur >= 0, "study": study.to_dict()}
+    return {
+        "contents": _contents(result),
+        "defaults": sidebar.defaults_shown(study),
+        "pays": result.npv_eur >= 0 and not result.calls_short,
+        "study": study.to_dict(),
+    }
 
 
 clientside_callback(

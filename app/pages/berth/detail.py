@@ -5,11 +5,15 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc
 
-from berthwise.app import controls
+from berthwise.app import controls, markup
 from berthwise.app.figures import theme
 from berthwise.app.figures.money import cash_flow_figure, cost_figure
 from berthwise.app.figures.steps import dispatch_figure
 from berthwise.app.pages.berth import state
+
+_FINANCING = (
+    "investment_eur", "payback_years", "capital_margin", "financing_eur", "wacc", "npv_at_wacc_eur",
+)  # fmt: skip
 
 
 def layout() -> list[Any]:
@@ -34,6 +38,11 @@ def layout() -> list[Any]:
             ),
         ),
         state.follower("money-study", *money, className="pair"),
+        controls.card(
+            "Financing",
+            "After Hugenholtz (2020): this year's earnings, until the first battery wears out.",
+            controls.plain(markup.tiles(_FINANCING, "small")),
+        ),
     ]
 
 

@@ -2,7 +2,7 @@
 
 from dash import html
 
-from berthwise.app.pages.berth import answer, detail, grid_search, maps, sidebar, uploads
+from berthwise.app.pages.berth import answer, detail, grid_search, maps, ratios, sidebar, uploads
 from berthwise.core import sample_study
 from berthwise.core.study import SERIES_FIELDS
 
@@ -18,9 +18,15 @@ def page() -> html.Div:
         maps.layout(),
         *detail.layout(),
         grid_search.layout(),
+        ratios.layout(),
         uploads.in_use_layout(),
         answer.notes_layout(),
     ]
     return html.Div(
-        [html.Header(brand), sidebar.layout(sample_study()), html.Main(main)], className="page"
+        [
+            html.Header(brand),
+            sidebar.layout(sample_study().changed(strategy="day-ahead")),
+            html.Main(main),
+        ],
+        className="page",
     )

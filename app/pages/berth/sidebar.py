@@ -1,5 +1,6 @@
 """The controls, and the Study that they describe."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from dash import (
     no_update,
 )
 
-from berthwise.app import cache, controls
+from berthwise.app import cache, controls, forms
 from berthwise.app.pages.berth import state, uploads
-from berthwise.core import Series, Study, clock, sample_demand, sample_study
+from berthwise.core import Figures, Series, Study, clock, sample_demand
 from berthwise.core.fields import declared
 from berthwise.core.samples import PUBLISHED_DESIGNS
 from berthwise.core.study import SERIES_FIELDS
@@ -25,32 +26,57 @@ from berthwise.core.timeline import years_on_offer
 
 FIELDS = declared(Study)
 SLIDERS = ("power_mw", "duration_h", "threshold_eur_per_mwh")
-SETTINGS = "settings"  # the values of all other controls, gathered in the browser
 POWER_RANGES_MW = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 DURATION_RANGES_H = (6, 12, 24, 48, 100)
 _YEARS = {"price_year": "prices", "demand_year": "demand"}
-_IN_VIEW = ("technology",)
+_SET = "set-controls"  # a store whose values go to the controls, by their ids
+_IN_VIEW = ("technology", "strategy")
 _FOLDED = {
+    "connection": "Grid connection",
+    "tariff": "Tariff and taxes",
     "finance": "Costs and finance",
+    "financing": "Loan and equity",
     "constraints": "Constraints",
     "operation": "Operation",
+    "balancing": "Balancing markets (less certain)",
     "battery": "Battery details",
     "period": "Calendar",
 }
-_GATHERED = [
-    *SERIES_FIELDS,
-    *(name for name, f in FIELDS.items() if name in _IN_VIEW or f.group in _FOLDED),
-]
+COMPONENTS = (*SERIES_FIELDS, *_YEARS, *SLIDERS)  # the inputs that are not plain fields
 
 
 def range_for(value: float, ranges: tuple[float, ...]) -> float:
     return next((top for top in ranges if top >= value), ranges[-1])
 
 
+def _top_mw(demand: Series | None) -> float:
+    peak_mw = float(demand.values.max()) if demand else 0.0
+    return range_for(2 * peak_mw, POWER_RANGES_MW) if peak_mw else 10
+
+
+def technologies_control(name: str, chosen: list[str]) -> html.Div:
+    box = controls.dropdown(name, FIELDS["technology"].choices, chosen, multi=True)
+    return controls.labelled(name, "Technologies", "Those to try.", box)
+
+
+def defaults_shown(study: Study) -> dict[str, str]:
+    """Return what each empty box stands for: the catalogue's or the tariff's value."""
+    values = dict(study.catalogue_row) | study.tariff_row._asdict()
+    return {
+        name: forms.shown_value(field, _rounded(values[name]))
+        for name, field in FIELDS.items()
+        if name in values and field.default is None and not field.choices
+    }
+
+
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.5g}") if isinstance(value, float) else value
+
+
 def _slider(name: str, value: float, **more: Any) -> html.Div:
     field = FIELDS[name]
     slider = dcc.Slider(id=name, value=value, updatemode="drag", **more)
-    return controls.labelled(name, controls.titled(field), field.help, slider)
+    return controls.labelled(name, forms.title_of(field), field.help, slider)
 
 
 def _scale(top: float, steps: int) -> dict[str, Any]:
@@ -93,13 +119,15 @@ def _year_field(name: str) -> html.Div:
 
 
 def layout(study: Study) -> html.Aside:
-    def fields(names: Any) -> list[Any]:
-        return [controls.control(FIELDS[name], name, getattr(study, name)) for name in names]
-
-    def folded(title: str, children: list[Any]) -> html.Details:
+    def folded(title: str, *children: Any) -> html.Details:
         return html.Details([html.Summary(title), *children])
 
-    top_mw, top_h = range_for(2 * study.demand.values.max(), POWER_RANGES_MW), DURATION_RANGES_H[1]
+    def group(name: str) -> html.Details:
+        names = [n for n, field in FIELDS.items() if field.group == name and n not in COMPONENTS]
+        files = [uploads.chooser("balancing", study.balancing)] if name == "balancing" else []
+        return folded(_FOLDED[name], *files, controls.plain(forms.fields_of(study, names)))
+
+    top_mw, top_h = _top_mw(study.demand), DURATION_RANGES_H[1]
     ranges = [
         controls.labelled(
             name,
@@ -112,11 +140,9 @@ def layout(study: Study) -> html.Aside:
             ("duration-range", "Longest duration", "h", DURATION_RANGES_H, top_h),
         )
     ]
-    groups = [
-        folded(title, fields(n for n, f in FIELDS.items() if f.group == group and n not in _YEARS))
-        for group, title in _FOLDED.items()
-    ]
-    children = [
+    form = controls.form(
+        state.SETTINGS,
+        forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]),
         uploads.chooser("demand", study.demand),
         _year_field("demand_year"),
         uploads.chooser("prices", study.prices),
@@ -125,19 +151,19 @@ def layout(study: Study) -> html.Aside:
         _slider("power_mw", study.power_mw, **_power_scale(top_mw)),
         _slider("duration_h", study.duration_h, **_duration_scale(top_h)),
         _slider("threshold_eur_per_mwh", **_threshold_scale(study.prices.values)),
-        *fields(_IN_VIEW),
-        *groups,
-        folded("Slider ranges", ranges),
-        dcc.Store(id=SETTINGS),
-        dcc.Store(id="setting-names", data=_GATHERED),
-    ]
-    return html.Aside(children, className="sidebar")
+        controls.plain(forms.fields_of(study, _IN_VIEW)),
+        *map(group, _FOLDED),
+        folded("Slider ranges", *ranges),
+        dcc.Store(id=_SET),
+    )
+    return html.Aside(form, className="sidebar")
 
 
-def study_from(settings: dict[str, Any], sliders: list[float], marks: dict[str, str]) -> Study:
-    values: dict[str, Any] = {name: settings.get(name) for name in SERIES_FIELDS}
-    values |= {n: controls.value_of(FIELDS[n], v) for n, v in settings.items() if n in FIELDS}
-    values |= dict(zip(SLIDERS, sliders, strict=True))
+def study_from(shown: dict[str, Any], marks: dict[str, str]) -> Study:
+    values: dict[str, Any] = {
+        name: shown[name] for name in SERIES_FIELDS if shown[name] != state.NO_FILE
+    }
+    values |= forms.values_of(Study, shown)
     threshold = values["threshold_eur_per_mwh"]
     if isinstance(threshold, int | float) and marks.get(f"{threshold:g}") == "mean":
         values["threshold_eur_per_mwh"] = None
@@ -145,10 +171,7 @@ def study_from(settings: dict[str, Any], sliders: list[float], marks: dict[str, 
 
 
 clientside_callback(
-    ClientsideFunction("berthwise", "gather"),
-    Output(SETTINGS, "data"),
-    *(Input(name, "value") for name in _GATHERED),
-    State("setting-names", "data"),
+    ClientsideFunction("berthwise", "setControls"), Input(_SET, "data"), prevent_initial_call=True
 )
 
 
@@ -158,12 +181,14 @@ def _offer_years(name: str, kind: str) -> None:
         Output(name, "value"),
         Output(f"{name}-field", "hidden"),
         Input(kind, "value"),
-        State("timezone", "value"),
+        State(state.SETTINGS, "data"),
         prevent_initial_call=True,
     )
-    def offer(digest: str, timezone: str) -> tuple[Any, ...]:
+    def offer(digest: str, settings: dict[str, Any]) -> tuple[Any, ...]:
         """Start on the latest whole year of a file that holds several."""
-        series, zone = state.series_of(digest), clock.zone_named(timezone)
+        series, zone = state.series_of(digest), clock.zone_named(settings["timezone"])
+        if series is None:
+            return [], None, True
         years = years_on_offer(series, zone)
         whole = [
             y for y in years if clock.year_start_s(y + 1, zone) <= series.end_s + 31 * clock.DAY_S
@@ -183,30 +208,38 @@ for _name, _kind in _YEARS.items():
     },
     Input("prices", "value"),
     Input("price_year", "value"),
-    State("timezone", "value"),
+    State(state.SETTINGS, "data"),
     prevent_initial_call=True,
 )
-def follow_prices(digest: str, year: int | None, timezone: str) -> dict[str, Any]:
-    return _threshold_scale(_year_prices(state.series_of(digest), year, timezone))
+def follow_prices(digest: str, year: int | None, settings: dict[str, Any]) -> dict[str, Any]:
+    return _threshold_scale(_year_prices(cache.find_series(digest), year, settings["timezone"]))
 
 
 @callback(
-    Output("power-range", "value"),
-    Output("power_mw", "value", allow_duplicate=True),
-    Output("location", "value"),
+    Output(_SET, "data"),
     Input("demand", "value"),
     State("power_mw", "value"),
     prevent_initial_call=True,
 )
-def follow_demand(digest: str, power_mw: float) -> tuple[Any, ...]:
+def follow_demand(digest: str, power_mw: float) -> dict[str, Any]:
     """Fit the power slider to the berth. A sample berth brings its published battery."""
     series = state.series_of(digest)
-    top_mw = range_for(2 * series.values.max(), POWER_RANGES_MW) if series.values.any() else 10
+    top_mw = _top_mw(series)
     for berth in PUBLISHED_DESIGNS:
         if series == sample_demand(berth):
-            study = sample_study(berth)
-            return top_mw, study.power_mw, study.location
-    return top_mw, no_update if top_mw / 20 <= power_mw <= top_mw else top_mw / 2, no_update
+            return {"power-range": top_mw} | PUBLISHED_DESIGNS[berth]
+    fits = top_mw / 20 <= power_mw <= top_mw
+    return {"power-range": top_mw, "power_mw": power_mw if fits else top_mw / 2}
+
+
+def design_values(design: Figures, names: Iterable[str]) -> dict[str, Any]:
+    """Return the values that move the controls to a design, with ranges that hold it."""
+    values = {name: getattr(design, name) for name in names if getattr(design, name) is not None}
+    if "power_mw" in values:
+        values["power-range"] = range_for(1.5 * design.power_mw, POWER_RANGES_MW)
+    if "duration_h" in values:
+        values["duration-range"] = range_for(design.duration_h, DURATION_RANGES_H[1:])
+    return values
 
 
 def _follow_range(slider: str, source: str, scale_of: Any) -> None:

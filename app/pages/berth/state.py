@@ -1,5 +1,6 @@
 """The study on screen. The browser holds its inputs; the series stay on the server."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,27 +11,36 @@ from berthwise.app import cache
 from berthwise.core import InputError, Result, Series, Study, evaluate
 
 STUDY = "study"  # the last valid study, once the sliders pause
+SETTINGS = "settings"  # what the sidebar's plain fields hold
+NO_FILE = "none"
 
 
-def follower(store: str, *children: Any, **more: Any) -> html.Div:
-    """Return a section whose own store gets the study: at once if in view, and later if not."""
-    more["data-follows"] = store
+def follower(store: str, *children: Any, only: Sequence[str] = (), **more: Any) -> html.Div:
+    """Return a section whose own store gets the study: at once if in view, and later if not.
+
+    With `only`, it gets just those inputs, when they change.
+    """
+    more |= {"data-follows": store, "data-only": " ".join(only)}
     return html.Div([*children, dcc.Store(id=store)], **more)
+
+
+def study_from(stored: dict[str, Any] | None) -> Study:
+    if not stored:
+        raise InputError("There is no valid study yet. Mend the inputs on the left first.")
+    return Study.from_dict(stored, cache.find_series)
 
 
 def study_of(stored: dict[str, Any] | None) -> Study:
     """Return the stored study. If there is none, the answer's own message says why."""
-    if not stored:
-        raise PreventUpdate
     try:
-        return Study.from_dict(stored, cache.find_series)
+        return study_from(stored)
     except InputError:
         raise PreventUpdate from None
 
 
-def series_of(digest: str) -> Series:
+def series_of(digest: str) -> Series | None:
     try:
-        return cache.find_series(digest)
+        return None if digest == NO_FILE else cache.find_series(digest)
     except InputError:
         raise PreventUpdate from None
 

@@ -18,11 +18,12 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from berthwise.app import cache, controls
+from berthwise.app import cache, controls, forms, markup
 from berthwise.app.figures import theme
 from berthwise.app.figures.steps import series_figure
 from berthwise.app.labels import facts_line, sentence
 from berthwise.app.pages.berth import state
+from berthwise.app.tables import Table
 from berthwise.app.templates import TEMPLATES
 from berthwise.core import AmbiguousInputError, InputError, Series
 from berthwise.core.messages import counted
@@ -33,17 +34,36 @@ from berthwise.core.series import Kind
 from berthwise.core.study import SERIES_FIELDS
 from berthwise.core.timeline import check_in_euros
 
-_TITLES = {"demand": "Berth demand", "prices": "Electricity prices"}
+_TITLES = {
+    "demand": "Berth demand",
+    "prices": "Electricity prices",
+    "balancing": "Balancing prices",
+}
+_WITHOUT = {"demand": "No ships: trading only", "balancing": "None"}
 _HELP = {
     "demand": "A list of port calls, or a meter's time series, as CSV or xlsx.",
     "prices": "Day-ahead prices for each hour or quarter hour, as CSV, xlsx or ENTSO-E's XML.",
+    "balancing": "Upward and downward aFRR prices of the same year. A blank means no trade.",
 }
-_TEMPLATES = {"demand": {"calls": "calls", "meter": "meter"}, "prices": {"prices": "prices"}}
-_FROM_THE_FILE = ("sheet", "column", "where", "unit")  # their choices come with each file
+_TEMPLATES = {
+    "demand": {"calls": "calls", "meter": "meter"},
+    "prices": {"prices": "prices"},
+    "balancing": {"balancing": "prices"},
+}
+_CHARTED = ("demand", "prices")
+_FROM_THE_FILE = (
+    "sheet",
+    "column",
+    "down_column",
+    "unit",
+)  # their choices come with each file
 
 
-def chooser(kind: Kind, chosen: Series) -> html.Div:
+def chooser(kind: Kind, chosen: Series | None) -> html.Div:
     choices = {d: f"Sample: {s.name}" for d, s in cache.samples().items() if s.kind == kind}
+    if kind in _WITHOUT:
+        choices[state.NO_FILE] = _WITHOUT[kind]
+    value = chosen.digest if chosen else state.NO_FILE
     links = [
         html.Button(label, id=f"template-{name}", className="link", title="Download a template")
         for name, label in _TEMPLATES[kind].items()
@@ -52,7 +72,7 @@ def chooser(kind: Kind, chosen: Series) -> html.Div:
     return html.Div(
         [
             controls.labelled(
-                kind, _TITLES[kind], _HELP[kind], controls.dropdown(kind, choices, chosen.digest)
+                kind, _TITLES[kind], _HELP[kind], controls.dropdown(kind, choices, value)
             ),
             html.Div([upload, html.Span("Template:"), *links], className="upload-row"),
             dcc.Download(id=f"{kind}-download"),
@@ -62,50 +82,35 @@ def chooser(kind: Kind, chosen: Series) -> html.Div:
 
 def panel(kind: Kind) -> html.Section:
     """The card that opens above the answer when a file arrives."""
-    fields = []
-    control: Any
-    for name, field in hints_for(kind).items():
-        control_id = f"{kind}-hint-{name}"
-        if name in _FROM_THE_FILE:
-            box = controls.dropdown(
-                control_id, {}, None, clearable=True, searchable=True, multi=name == "where"
-            )
-            control = controls.labelled(control_id, field.label, field.help, box)
-        else:
-            control = controls.control(field, control_id, field.default)
-        fields.append(html.Div(control, id=f"{control_id}-field"))
+    limit: dict[str, Any] = {"data-limit": MAX_FILE_BYTES}
+    hints = controls.form(f"{kind}-hints-given", {}, html.Div(id=f"{kind}-reading"))
     return html.Section(
         [
             html.Button("Close", id=f"{kind}-close", className="close"),
             html.H2(id=f"{kind}-title"),
             html.Div(id=f"{kind}-outcome", role="status"),
             html.Button(id=f"{kind}-accept", className="primary", hidden=True),
-            html.Details(
-                [
-                    html.Summary("How the file is read"),
-                    html.Div(id=f"{kind}-preview"),
-                    html.Div(fields, className="row"),
-                ],
-                id=f"{kind}-hints",
-            ),
+            html.Details([html.Summary("How the file is read"), hints], id=f"{kind}-hints"),
             dcc.Store(id=f"{kind}-incoming"),
             dcc.Store(id=f"{kind}-file"),
-            dcc.Store(id=f"{kind}-limit", data=MAX_FILE_BYTES),
         ],
         id=f"{kind}-panel",
         className="card upload",
         hidden=True,
+        **limit,
     )
 
 
 def in_use_layout() -> html.Div:
-    cards = [
-        controls.card(
-            _TITLES[kind], html.Span(id=f"{kind}-facts"), theme.graph(f"{kind}-chart", 180)
+    def card(kind: str) -> html.Div:
+        facts, chart = (
+            html.P(id=f"{kind}-facts", className="lead"),
+            theme.graph(f"{kind}-chart", 180),
         )
-        for kind in SERIES_FIELDS
-    ]
-    return html.Div(cards, className="pair")
+        content = controls.card(_TITLES[kind], "", facts, chart)
+        return state.follower(f"{kind}-in-use", content, only=(kind, "timezone"))
+
+    return html.Div([card(kind) for kind in _CHARTED], className="pair")
 
 
 def _receive(incoming: dict[str, Any], kind: Kind) -> dict[str, str]:
@@ -136,30 +141,46 @@ def _described(series: Series, timezone: str, status: str, class_name: str) -> l
     ]
 
 
-def _hint_view(kind: str, reading: Reading, asked: str | None) -> dict[str, Any]:
-    """Return each hint's choices, what was detected for it, and whether to show it."""
-    view: dict[str, Any] = {}
-    for name, field in hints_for(kind).items():
+def _reading_view(reading: Reading, asked: str | None) -> str:
+    """Return the file's first rows, and each hint that is of use with what was detected for it."""
+    prefix, fields = f"{reading.kind}-hint-", []
+    for name, field in hints_for(reading.kind).items():
         given, detected = getattr(reading.hints, name), reading.detected.get(name)
-        choices = [*reading.choices.get(name, []), *(given if name == "where" else [given])]
-        choices = [choice for choice in dict.fromkeys(choices) if choice is not None]
-        always = name in ("timezone", "unit", "decimal")
-        useful = always or given or detected or len(choices) > 1
-        view[f"{name} class"] = "asked" if name == asked else "" if useful else "unused"
-        shown = field.choices.get(detected or "", detected)
-        view[f"{name} placeholder"] = f"Detected: {shown}" if shown else ""
-        if name in _FROM_THE_FILE:
-            view[f"{name} options"] = choices
-    return view
+        found = [*reading.choices.get(name, []), *(given if name == "where" else [given])]
+        choices = {choice: choice for choice in found if choice is not None}
+        always = name in ("timezone", "unit", "decimal", asked)
+        if not (always or given or detected or len(choices) > 1):
+            continue
+        if name == "where":  # a box for each condition, and one for the next
+            boxes = [
+                forms.select(
+                    {"": "Any"} | choices, value, id=prefix + name + "-" * n, data_list=name
+                )
+                for n, value in enumerate([*given, None])
+            ]
+            title = field.label
+            fields.append(
+                forms.labelled(prefix + name, title, field.help, *boxes, asked=name == asked)
+            )
+            continue
+        empty = f"Detected: {field.choices.get(detected, detected)}" if detected else "Not set"
+        offered = choices if name in _FROM_THE_FILE else None
+        fields.append(
+            forms.field_of(
+                field, given, prefix=prefix, choices=offered, empty=empty, asked=name == asked
+            )
+        )
+    rows = Table([], [[cell[:60] for cell in row] for row in reading.preview])
+    return markup.table(rows, "preview") + markup.tag("div", *fields, class_="row")
 
 
 def _register(kind: Kind) -> None:
-    hints = hints_for(kind)
     outputs = {
         "hidden": Output(f"{kind}-panel", "hidden", allow_duplicate=True),
         "title": Output(f"{kind}-title", "children"),
         "outcome": Output(f"{kind}-outcome", "children", allow_duplicate=True),
-        "preview": Output(f"{kind}-preview", "children"),
+        "reading": Output(f"{kind}-reading", "data-markup"),
+        "given": Output(f"{kind}-hints-given", "data"),
         "open": Output(f"{kind}-hints", "open"),
         "accept hidden": Output(f"{kind}-accept", "hidden"),
         "accept": Output(f"{kind}-accept", "children"),
@@ -167,25 +188,18 @@ def _register(kind: Kind) -> None:
         "choices": Output(kind, "options"),
         "chosen": Output(kind, "value"),
     }
-    for name in hints:
-        control_id = f"{kind}-hint-{name}"
-        outputs[f"{name} value"] = Output(control_id, "value")
-        outputs[f"{name} placeholder"] = Output(control_id, "placeholder")
-        outputs[f"{name} class"] = Output(f"{control_id}-field", "className")
-        if name in _FROM_THE_FILE:
-            outputs[f"{name} options"] = Output(control_id, "options")
 
     @callback(
         output=outputs,
         inputs={
             "incoming": Input(f"{kind}-incoming", "data"),
             "_accepted": Input(f"{kind}-accept", "n_clicks"),
-            "shown": {name: Input(f"{kind}-hint-{name}", "value") for name in hints},
+            "shown": Input(f"{kind}-hints-given", "data"),
         },
         state={
             "file": State(f"{kind}-file", "data"),
             "choices": State(kind, "options"),
-            "timezone": State("timezone", "value"),
+            "settings": State(state.SETTINGS, "data"),
         },
         prevent_initial_call=True,
     )
@@ -195,25 +209,25 @@ def _register(kind: Kind) -> None:
         shown: dict[str, Any],
         file: dict[str, str] | None,
         choices: list[dict[str, str]],
-        timezone: str,
+        settings: dict[str, Any],
     ) -> dict[str, Any]:
         """Read the file, and put it to use unless something is wrong or needs the user's word."""
         view: dict[str, Any] = dict.fromkeys(outputs, no_update)
         view |= {"hidden": False, "accept hidden": True}
-        reading, asked = Reading("", kind, Hints()), None
+        reading, asked, timezone = None, None, settings["timezone"]
         try:
             if ctx.triggered_id == f"{kind}-incoming" and incoming:
-                shown = dict.fromkeys(hints) | {"timezone": timezone}
-                view |= {f"{name} value": value for name, value in shown.items()}
+                shown = view["given"] = {"timezone": timezone}
                 view |= {
                     "title": f"{_TITLES[kind]}: {incoming['name']}",
                     "file": None,
                     "open": False,
+                    "reading": "",
                 }
                 file = view["file"] = _receive(incoming, kind)
             if not file:
                 raise PreventUpdate
-            values = {name: controls.value_of(hints[name], v) for name, v in shown.items() if v}
+            values = forms.values_of(Hints, {name: v for name, v in shown.items() if v})
             reading = Reading(file["name"], kind, Hints(**values))
             series = _read(file, reading)
         except InputError as error:
@@ -232,12 +246,7 @@ def _register(kind: Kind) -> None:
                 others = [choice for choice in choices if choice["label"] != series.name]
                 view["chosen"] = cache.keep_series(series)
                 view["choices"] = others + controls.options({series.digest: series.name})
-        rows_shown = [[cell[:60] for cell in row] for row in reading.preview]
-        return (
-            view
-            | _hint_view(kind, reading, asked)
-            | {"preview": controls.table([], rows_shown, "preview")}
-        )
+        return view | ({"reading": _reading_view(reading, asked)} if reading else {})
 
     clientside_callback(
         ClientsideFunction("berthwise", "forwardUpload"),
@@ -247,7 +256,7 @@ def _register(kind: Kind) -> None:
         Output(f"{kind}-outcome", "children", allow_duplicate=True),
         Input(f"{kind}-upload", "contents"),
         State(f"{kind}-upload", "filename"),
-        State(f"{kind}-limit", "data"),
+        State(f"{kind}-panel", "data-limit"),
         prevent_initial_call=True,
     )
     clientside_callback(
@@ -266,16 +275,22 @@ def _register(kind: Kind) -> None:
         name = str(ctx.triggered_id).removeprefix("template-")
         return {"content": TEMPLATES[name], "filename": f"berthwise-{name}-template.csv"}
 
+
+def _register_chart(kind: str) -> None:
     @callback(
         Output(f"{kind}-facts", "children"),
         Output(f"{kind}-chart", "figure"),
-        Input(kind, "value"),
-        Input("timezone", "value"),
+        Input(f"{kind}-in-use", "data"),
+        prevent_initial_call=True,
     )
-    def show_in_use(digest: str, timezone: str) -> tuple[str, theme.Figure]:
-        series = state.series_of(digest)
+    def show_in_use(inputs: dict[str, Any]) -> tuple[str, theme.Figure]:
+        series, timezone = state.series_of(inputs[kind] or state.NO_FILE), inputs["timezone"]
+        if series is None:
+            return _WITHOUT[kind], theme.blank()
         return f"{series.name} · {facts_line(series, timezone)}", series_figure(series, timezone)
 
 
 for _kind in SERIES_FIELDS:
     _register(_kind)
+for _name in _CHARTED:
+    _register_chart(_name)

@@ -1,0 +1,67 @@
+"""Pieces of plain HTML, for the page and the report. Every value is escaped on its way in.
+
+The page uses these for forms, figures and tables, because each Dash component on a page slows
+every update of it.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from markupsafe import Markup
+
+from berthwise.app.labels import LABELS, written
+from berthwise.app.tables import Table
+
+_VOID = ("input", "meta", "img")
+
+
+def tag(element: str, /, *children: Any, **attributes: Any) -> Markup:
+    """Return an element. In attribute names `_` stands for `-`, and a last one is dropped."""
+    pairs = join(
+        Markup(' {}="{}"').format(
+            name.rstrip("_").replace("_", "-"), "" if value is True else value
+        )
+        for name, value in attributes.items()
+        if value is not None and value is not False
+    )
+    opened = Markup("<{}{}>").format(element, pairs)
+    return opened if element in _VOID else opened + join(children) + Markup("</{}>").format(element)
+
+
+def join(pieces: Iterable[Any]) -> Markup:
+    return Markup("").join(piece for piece in pieces if piece is not None)
+
+
+def titled(title: Any, help: str) -> Markup:
+    """Return a title with a question mark that explains it on hover or focus."""
+    tip = tag("span", "?", class_="tip", tabindex=0, role="note", data_tip=help, aria_label=help)
+    return tag("div", title, tip, class_="field-title")
+
+
+def tiles(names: Iterable[str], size: str, figures: Mapping[str, Any] | None = None) -> Markup:
+    """Return figures under their names, or else empty places for the answer to fill."""
+
+    def tile(name: str) -> Markup:
+        label = LABELS[name]
+        if figures is None:
+            value = tag("strong", id=f"figure-{name}")
+            unit = tag("span", class_="unit", id=f"unit-{name}")
+        else:
+            value = tag("strong", written(figures, name))
+            unit = tag("span", "" if figures[name] is None else label.unit, class_="unit")
+        return tag(
+            "div", titled(label.name, label.help), tag("div", value, " ", unit), class_="tile"
+        )
+
+    return tag("div", *map(tile, names), class_=f"tiles {size}")
+
+
+def items(texts: Iterable[str], class_name: str | None = None) -> Markup:
+    return tag("ul", *(tag("li", text) for text in texts), class_=class_name)
+
+
+def table(content: Table, class_name: str = "") -> Markup:
+    head = tag("thead", tag("tr", *(tag("th", cell) for cell in content.head)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in content.rows))
+    whole = tag("table", head if content.head else None, body)
+    return tag("div", whole, class_=f"table {class_name}".strip(), tabindex=0)

@@ -1,0 +1,31 @@
+"""Each chemistry's best power-to-energy ratio, as a background job."""
+
+from typing import Any
+
+from dash import html
+
+from berthwise.app import controls, tables
+from berthwise.app.pages import job_panel
+from berthwise.app.pages.berth import sidebar, state
+from berthwise.core import best_ratios
+from berthwise.core.catalogue import technology_labels
+from berthwise.core.progress import Progress
+
+
+def layout() -> html.Section:
+    chosen = [name for name, label in technology_labels().items() if "Hugenholtz" in label]
+    return controls.card(
+        "Best power for each chemistry",
+        "At the present capacity, cycling no faster than the chemistry's calendar life allows.",
+        sidebar.technologies_control("ratios-technology", ["lfp", *chosen]),
+        job_panel.layout("ratios", "Compare chemistries"),
+    )
+
+
+def _compare(progress: Progress, stored: dict[str, Any], names: list[str]) -> job_panel.Outcome:
+    found = best_ratios(state.study_from(stored), technology=names, progress=progress)
+    children = [controls.table(tables.ratios(found)), controls.cautions(found.cautions.iloc[0])]
+    return job_panel.Outcome(children, ["technology"])
+
+
+job_panel.register("ratios", _compare, state.STUDY, ["ratios-technology"], unit="chemistries")

@@ -1,0 +1,57 @@
+"""The strategies side by side, for the present design. A click picks one."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html
+from markupsafe import Markup
+
+from berthwise.app import tables
+from berthwise.app.labels import written
+from berthwise.app.markup import join, tag
+from berthwise.app.pages.berth import state
+from berthwise.core import Study, compare_strategies
+from berthwise.core.study import STRATEGIES
+from berthwise.core.wording import number
+
+_HELP = {
+    "threshold": "Charges under the price T, and delivers above the price paid.",
+    "forecast": "Commits before noon on a forecast, and settles on the real prices.",
+    "day-ahead": "Plans again at 13:00, when tomorrow's prices are known: a dynamic contract.",
+    "optimal": "The most that is possible. It knows the whole year, which no operator does.",
+    "peak-shaving": "Holds each month's import as low as it can, and ignores prices.",
+}
+
+
+def layout() -> html.Div:
+    return state.follower("strategies-study", html.Div(id="strategies", className="strategies"))
+
+
+@callback(
+    Output("strategies", "data-markup"),
+    Input("strategies-study", "data"),
+    prevent_initial_call=True,
+)
+def compare(stored: dict[str, Any]) -> str:
+    study = state.study_of(stored)
+    return join(_button(study, row) for row in tables.records(compare_strategies(study)))
+
+
+def _button(study: Study, row: dict[str, Any]) -> Markup:
+    name, share = row["strategy"], row["ceiling_share"]
+    label = STRATEGIES[name]
+    if name == "threshold":
+        label = f"Rule at T = {number(row['threshold_eur_per_mwh'])}"
+    elif name == "forecast" and study.forecast != "previous-day":
+        label += " (sensitivity test)"
+    rest = "" if name == "optimal" or share is None else f" · {tables.ceiling_share(row)}"
+    return tag(
+        "button",
+        tag("span", label),
+        tag("span", tag("strong", written(row, "operating_profit_eur")), " a year", rest),
+        tag("span", class_="bar", style=f"width: {min(max(share or 0, 0), 1):.1%}"),
+        id=f"pick-{name}",
+        title=f"{_HELP[name]} The bar is its share of the ceiling.",
+        aria_pressed=str(name == study.strategy).lower(),
+        data_sets="strategy",
+        value=name,
+    )

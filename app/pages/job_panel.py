@@ -1,0 +1,109 @@
+"""The one way in which a page runs a long calculation: a button, progress, Cancel and a result."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+)
+
+from berthwise.core import InputError
+from berthwise.core.progress import Progress
+
+
+class Outcome(NamedTuple):
+    """`varied` names the inputs that the result does not depend on. `chosen` holds the values
+    that the panel's second button gives the controls."""
+
+    children: list[Any]
+    varied: Sequence[str] = ()
+    chosen: dict[str, Any] | None = None
+
+
+def layout(name: str, start: str) -> html.Div:
+    progress = [html.Progress(id=f"{name}-bar", value="0", max="1"), html.Span(id=f"{name}-count")]
+    buttons = [
+        html.Button(start, id=f"{name}-start", className="primary"),
+        html.Button("Cancel", id=f"{name}-cancel", disabled=True),
+        html.Div(progress, id=f"{name}-progress", hidden=True),
+        html.Span(id=f"{name}-status", role="status", className="status"),
+    ]
+    return html.Div(
+        [
+            html.Div(buttons, className="buttons"),
+            html.P(id=f"{name}-error", className="error", role="alert"),
+            html.Div(id=f"{name}-result"),
+            html.Button("Move the sliders to this design", id=f"{name}-use", hidden=True),
+            dcc.Store(id=f"{name}-found"),
+        ],
+        className="job",
+    )
+
+
+def register(
+    name: str, run: Callable[..., Outcome], store: str, controls: Sequence[str] = (), *, unit: str
+) -> None:
+    """Run `run(progress, inputs, *values)` in the background, for a store and some controls."""
+
+    @callback(
+        Output(f"{name}-result", "children"),
+        Output(f"{name}-found", "data"),
+        Output(f"{name}-error", "children"),
+        Input(f"{name}-start", "n_clicks"),
+        State(store, "data"),
+        *(State(control, "value") for control in controls),
+        background=True,
+        interval=250,
+        running=[
+            (Output(f"{name}-start", "disabled"), True, False),
+            (Output(f"{name}-cancel", "disabled"), False, True),
+            (Output(f"{name}-progress", "hidden"), False, True),
+        ],
+        cancel=Input(f"{name}-cancel", "n_clicks"),
+        progress=[Output(f"{name}-bar", "value"), Output(f"{name}-count", "children")],
+        progress_default=["0", "Starting…"],
+        prevent_initial_call=True,
+    )
+    def job(
+        set_progress: Callable[[Any], None], _clicks: int, stored: dict[str, Any], *values: Any
+    ) -> tuple[Any, ...]:
+        def report(done: int, count: int) -> None:
+            set_progress([str(done / count), f"{done:,} of {count:,} {unit}"])
+
+        progress: Progress = report
+        try:
+            children, varied, chosen = run(progress, stored, *values)
+        except InputError as error:
+            return no_update, no_update, str(error)
+        return children, {"inputs": stored, "varied": list(varied), "chosen": chosen}, ""
+
+    clientside_callback(
+        ClientsideFunction("berthwise", "jobStatus"),
+        Output(f"{name}-status", "children"),
+        Output(f"{name}-use", "hidden"),
+        Output(f"{name}-result", "className"),
+        Input(f"{name}-found", "data"),
+        Input(store, "data"),
+        prevent_initial_call=True,
+    )
+    clientside_callback(
+        ClientsideFunction("berthwise", "jobPressed"),
+        Output(f"{name}-status", "children", allow_duplicate=True),
+        Input(f"{name}-start", "n_clicks"),
+        Input(f"{name}-cancel", "n_clicks"),
+        prevent_initial_call=True,
+    )
+    clientside_callback(
+        ClientsideFunction("berthwise", "useChosen"),
+        Input(f"{name}-use", "n_clicks"),
+        State(f"{name}-found", "data"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,52 @@
+"""Exact dispatch against HiGHS on the same problem."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from benchmarks.timing import best_s, faster, slower
+from berthwise.core import Study, evaluate, sample_study, sweep
+from berthwise.core.dispatch import caps, strategies
+from berthwise.core.site import site_of
+from tests.peers.programme import best_saving
+
+
+def _year(study: Study) -> Callable[[], object]:
+    """Return the dispatch of one more design, as a slider or a heat map asks for it."""
+    site = site_of(study)
+    (battery,) = strategies.design_of(study, site).batteries(study)
+
+    def run() -> object:
+        caps.best_caps_mwh.cache_clear()
+        return strategies.dispatch(study, site, battery, np.nan)
+
+    return run
+
+
+def rows() -> Iterator[str]:
+    study = sample_study().changed(strategy="optimal")
+    result = evaluate(study)
+    assert result.operating_profit_eur > 0.999 * best_saving(result)
+    sizes = np.arange(1, 21) / 2
+    highs_s, map_s, first_s = best_s(
+        lambda: best_saving(result),
+        lambda: sweep(study, power_mw=sizes, duration_h=sizes),
+        lambda: evaluate(study.changed(markup_eur_per_mwh=np.random.default_rng().random())),
+        rounds=3,
+    )
+    optimal_s, ahead_s = best_s(
+        _year(study), _year(study.changed(strategy="day-ahead")), rounds=200
+    )
+    yield faster("A year of `optimal`, against HiGHS", optimal_s, highs_s, 500)
+    yield faster("The same on new prices, with all figures", first_s, highs_s, None)
+    yield slower("`day-ahead`, against `optimal`", ahead_s, optimal_s, 4)
+    yield faster("A 20 × 20 map of `optimal`, against one cell by HiGHS", map_s, highs_s, 1)
+
+    charged = study.changed(peak_eur_per_kw_month=5.2943)
+    months = result.steps().index.tz_convert(study.timezone).month.to_numpy() - 1  # type: ignore[attr-defined]
+    capped_s, highs_s = best_s(
+        _year(charged),
+        lambda: best_saving(result, months=months, peak_eur_per_mw=[5294.3] * 12),
+        rounds=3,
+    )
+    yield faster("`optimal` with monthly peak charges, against HiGHS", capped_s, highs_s, 50)

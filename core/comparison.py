@@ -1,0 +1,68 @@
+"""One berth under each strategy, and with each chemistry at its best proportions."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from berthwise.core.catalogue import technology_labels
+from berthwise.core.evaluation import Result, evaluate
+from berthwise.core.fields import declared
+from berthwise.core.progress import Progress, each
+from berthwise.core.site import site_of
+from berthwise.core.study import STRATEGIES, Study
+
+_RATIOS_PER_H = np.geomspace(1 / 48, 4, 15)
+_REFINEMENTS = 4
+
+
+def compare_strategies(study: Study) -> pd.DataFrame:
+    """Return a row for each strategy. `ceiling_share` compares profit less wear with the optimum.
+
+    Peak shaving takes part where there is a limit or a charge on power.
+    """
+    site = site_of(study)
+    shaves = site.is_limited or site.has_peak_charges or study.strategy == "peak-shaving"
+    names = [name for name in STRATEGIES if shaves or name != "peak-shaving"]
+    rows = [evaluate(study.changed(strategy=name)).to_dict() for name in names]
+    table = pd.DataFrame(rows).set_index("strategy")
+    net_eur = table.operating_profit_eur - table.wear_cost_eur
+    table["ceiling_share"] = net_eur / net_eur["optimal"] if net_eur["optimal"] >= 0.5 else np.nan
+    return table
+
+
+def best_ratios(
+    study: Study, *, technology: Iterable[str] | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Return each technology at the power that gives the study's capacity its best capital margin.
+
+    Unless the study has a cycle budget, each gets the one at which its cycle life and its
+    calendar life end together (Hugenholtz 2020, section 3.1).
+    """
+    variants = [study.changed(technology=name) for name in technology or technology_labels()]
+    table = pd.DataFrame([best.to_dict() for best in each(_best_ratio, variants, progress)])
+    table["ratio_per_h"] = 1 / table.duration_h
+    return table.set_index("technology").sort_values("capital_margin", ascending=False)
+
+
+def _best_ratio(study: Study) -> Result:
+    row, energy_mwh = study.catalogue_row, study.power_mw * study.duration_h
+    if study.cycle_budget is None:
+        study = study.changed(
+            cycle_budget=row.cycle_life / (row.calendar_years or study.life_years)
+        )
+    power = declared(Study)["power_mw"]
+
+    def at(ratio_per_h: float) -> Result:
+        ratio_per_h = float(np.clip(ratio_per_h, _RATIOS_PER_H[0], _RATIOS_PER_H[-1]))
+        power_mw = float(np.clip(energy_mwh * ratio_per_h, power.low, power.high))
+        return evaluate(study.changed(power_mw=power_mw, duration_h=energy_mwh / power_mw))
+
+    def best_of(results: Iterable[Result]) -> Result:
+        return max(results, key=lambda result: result.capital_margin or 0.0)
+
+    best, factor = best_of(map(at, _RATIOS_PER_H)), _RATIOS_PER_H[1] / _RATIOS_PER_H[0]
+    for _ in range(_REFINEMENTS):
+        factor **= 0.5
+        best = best_of([best, *(at(by / best.duration_h) for by in (factor, 1 / factor))])
+    return best

@@ -1,0 +1,47 @@
+"""Hold a year's cycling to a budget, by raising the wear cost that steers it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from berthwise.core.arrays import Floats
+from berthwise.core.battery import Battery
+
+HIGHEST_WEAR_EUR_PER_MWH = 500_000.0
+_PRECISION_EUR_PER_MWH = 0.005
+
+
+def _moves_mwh(battery: Battery, flows_mwh: Floats) -> Floats:
+    return flows_mwh * np.where(flows_mwh > 0, battery.eta_in, 1 / battery.eta_out)
+
+
+def within_budget(
+    dispatch: Callable[[float], Floats], battery: Battery, wear: float, budget_mwh: float
+) -> tuple[Floats, float]:
+    """Return flows that move at most `budget_mwh` in and out of the store, and their wear cost.
+
+    Cycling falls in jumps as wear rises, so the dispatches on both sides of the last jump are
+    blended. Ships and caps come first: if they need more, the budget is passed.
+    """
+
+    def moves(at: float) -> Floats:
+        return _moves_mwh(battery, dispatch(at))
+
+    flows = dispatch(wear)
+    low, over = wear, _moves_mwh(battery, flows)
+    if np.abs(over).sum() <= budget_mwh:
+        return flows, wear
+    high = wear + 16
+    while np.abs(under := moves(high)).sum() > budget_mwh:
+        if high >= HIGHEST_WEAR_EUR_PER_MWH:
+            return dispatch(high), high
+        low, over, high = high, under, min(high * 4, HIGHEST_WEAR_EUR_PER_MWH)
+    while high - low > _PRECISION_EUR_PER_MWH:
+        tried = moves(middle := (low + high) / 2)
+        if np.abs(tried).sum() > budget_mwh:
+            low, over = middle, tried
+        else:
+            high, under = middle, tried
+    least, most = np.abs(under).sum(), np.abs(over).sum()
+    blend = under + (over - under) * (budget_mwh - least) / (most - least)
+    return blend * np.where(blend > 0, 1 / battery.eta_in, battery.eta_out), high

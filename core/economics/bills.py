@@ -1,0 +1,79 @@
+"""The ledger's detail for one design: the bill by part, the monthly peaks and the calls short."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from berthwise.core.arrays import Floats, Ints, dot
+from berthwise.core.clock import QUARTER_S, STEP_H
+from berthwise.core.economics import ledger
+from berthwise.core.site import Site, site_of
+from berthwise.core.study import Study
+
+
+def parts(study: Study, flows_mwh: Floats, fcr_eur: float) -> pd.DataFrame:
+    """The two columns' sums differ by the operating profit. Income is negative."""
+    site = site_of(study)
+
+    def year_eur(flows: Floats, reserve_eur: float) -> pd.Series:
+        grid, to_year = ledger.grid_mwh(site, flows), site.timeline.to_year
+        taken, fed = np.maximum(grid, 0) * to_year, np.maximum(-grid, 0) * to_year
+        peak_eur, contract_eur = ledger.power_charges_eur(site, grid)
+        bids_eur = dot(site.charge_price - site.buy, np.maximum(flows, 0)) * to_year
+        unserved_mwh = ledger.unserved_mwh(site, flows).sum() * to_year
+        price = site.timeline.price_eur_per_mwh
+        return pd.Series(
+            {
+                "Energy bought": dot(price, taken) + study.markup_eur_per_mwh * taken.sum(),
+                "Energy sold": -dot(price, fed),
+                "Balancing markets": bids_eur
+                - dot(site.export_price - site.sell, fed)
+                - reserve_eur,
+                "Transport charge": dot(site.grid_price, taken),
+                "Energy tax": study.tax_eur_per_mwh * taken.sum(),
+                "Feed-in fee": site.tariff.feed_in_eur_per_mwh * fed.sum(),
+                "Monthly peaks": peak_eur * to_year,
+                "Contracted power": contract_eur * to_year,
+                "Fixed fee": site.tariff.fixed_eur_per_year,
+                "Ships' own engines": site.ship_eur_per_mwh * unserved_mwh,
+            }
+        )
+
+    sides = {"without_eur": year_eur(0 * flows_mwh, 0), "with_eur": year_eur(flows_mwh, fcr_eur)}
+    return pd.DataFrame(sides).rename_axis("part") + 0.0
+
+
+def _local(site: Site, time_s: Ints) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(time_s.astype("M8[s]"), tz="UTC").tz_convert(site.timeline.zone)
+
+
+def monthly_peaks(site: Site, flows_mwh: Floats) -> pd.DataFrame:
+    time_s, firsts = site.timeline.time_s, site.month_edges[:-1]
+    table = pd.DataFrame(index=_local(site, time_s[firsts]).strftime("%Y-%m").rename("month"))
+    for side, flows in (("without", 0 * flows_mwh), ("with", flows_mwh)):
+        import_mw = ledger.metered_import_mw(site, ledger.grid_mwh(site, flows))
+        steps = [a + import_mw[a:b].round(9).argmax() for a, b in pairwise(site.month_edges)]
+        table[f"{side}_mw"], table[f"{side}_time"] = import_mw[steps], _local(site, time_s[steps])
+    return table
+
+
+def short_calls(site: Site, flows_mwh: Floats) -> pd.DataFrame:
+    """Calls that overlap share a shortfall in proportion to their power."""
+    calls, time_s = site.timeline.calls, site.timeline.time_s
+    short = np.flatnonzero(ledger.calls_short(site, flows_mwh))
+    first, stop = calls.first[short], calls.stop[short]
+    unserved_mwh, need_mwh = ledger.unserved_mwh(site, flows_mwh), site.need_mwh
+    shares = np.divide(unserved_mwh, need_mwh, out=0 * need_mwh, where=need_mwh > 0)
+    own_mwh = [
+        shares[a:b] @ np.minimum(need_mwh[a:b], most_mw * STEP_H)
+        for a, b, most_mw in zip(first, stop, calls.most_mw[short], strict=True)
+    ]
+    return pd.DataFrame(
+        {
+            "vessel": [calls.names[call] for call in short],
+            "arrival": _local(site, time_s[first]),
+            "departure": _local(site, time_s[stop - 1] + QUARTER_S),
+            "unserved_mwh": np.array(own_mwh, dtype=float),
+        }
+    )

@@ -1,0 +1,35 @@
+"""The trading figures of Hugenholtz (2020), section 3.3, with payback and NPV corrected.
+
+They take one year's earnings for every year until the battery's calendar life or its cycle life
+ends, with no replacements or removal.
+"""
+
+import numpy as np
+
+from berthwise.core.arrays import Floats, ratio
+from berthwise.core.study import Study
+
+
+def recovery_factor(rate: float, years: Floats) -> Floats:
+    """Return the yearly payment that repays one euro."""
+    return 1 / years if rate == 0 else rate / (1 - (1 + rate) ** -years)
+
+
+def financing_columns(
+    study: Study, investment_eur: Floats, net_eur: Floats, cycles: Floats
+) -> dict[str, Floats]:
+    """`net_eur` is a year's operating profit less its upkeep."""
+    row = study.catalogue_row
+    years = np.fmin(
+        row.calendar_years or study.life_years, ratio(0 * cycles + row.cycle_life, cycles)
+    )
+    debt_cost = study.debt_share * study.interest_rate * (1 - study.tax_rate)
+    wacc = (1 - study.debt_share) * study.equity_rate + debt_cost
+    loan_eur = study.debt_share * investment_eur
+    return {
+        "capital_margin": ratio(net_eur - investment_eur / years, investment_eur),
+        "payback_years": ratio(investment_eur, net_eur),
+        "financing_eur": loan_eur * recovery_factor(study.interest_rate, years),
+        "wacc": 0 * net_eur + wacc,
+        "npv_at_wacc_eur": net_eur / recovery_factor(wacc, years) - investment_eur,
+    }

@@ -1,0 +1,31 @@
+"""The one way in which a list of calculations is run: on all cores, reporting progress."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Progress = Callable[[int, int], None]  # gets how many are done, and how many there are
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+
+
+def thread_count(threads: int | None = None) -> int:
+    return threads or os.cpu_count() or 1
+
+
+def each(
+    work: Callable[[_Item], _Outcome],
+    items: Sequence[_Item],
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Iterator[_Outcome]:
+    """Yield the outcomes in order."""
+    pool = ThreadPoolExecutor(thread_count(threads))  # one that outlived a fork would hang
+    try:
+        for done, outcome in enumerate(pool.map(work, items), 1):
+            yield outcome
+            if progress:
+                progress(done, len(items))
+    finally:
+        pool.shutdown(cancel_futures=True)
