@@ -12,10 +12,13 @@ import diskcache
 
 from berthwise.app import settings
 from berthwise.core import search
+from berthwise.core.fields import declared
 from berthwise.core.messages import InputError
 from berthwise.core.samples import BERTHS, PRICE_YEARS, sample_demand, sample_prices
 from berthwise.core.series import Series
 from berthwise.core.study import Study
+
+_NOT_IN_SWEEPS = [name for name, field in declared(Study).items() if field.group == "upgrade"]
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
@@ -63,7 +66,7 @@ def cached_sweep(
     def compute() -> bytes:
         return search.sweep_to_bytes(search.sweep(study, **grid._asdict(), progress=progress))
 
-    rest = {k: v for k, v in study.to_dict().items() if k not in grid._fields}
+    rest = {k: v for k, v in study.to_dict().items() if k not in (*grid._fields, *_NOT_IN_SWEEPS)}
     return search.sweep_from_bytes(study, grid, remembered(["sweep", rest, grid], compute))
 
 

@@ -13,7 +13,17 @@ import pandas as pd
 
 from berthwise.app import flags, settings, tables, terminal
 from berthwise.app.tables import Table, records
-from berthwise.core import InputError, Study, best_ratios, compare_strategies, evaluate, sweep
+from berthwise.core import (
+    InputError,
+    Study,
+    best_ratios,
+    best_sizes,
+    compare_strategies,
+    connection_of,
+    evaluate,
+    sweep,
+    trade_off,
+)
 from berthwise.core.fields import declared
 from berthwise.core.readers.read import read_file
 from berthwise.core.readers.reading import Hints
@@ -45,7 +55,11 @@ def _study(arguments: argparse.Namespace, without: Sequence[str] = ()) -> Study:
             own_hints = flags.given(arguments, flags.hint_names(kind))
             hints = flags.given(arguments, ["timezone"]) | own_hints
             values[kind] = read_file(path, kind, None, hints)
-    return Study(**values)
+    hints = flags.given(arguments, ["timezone"]) | flags.given(
+        arguments, flags.hint_names("demand")
+    )
+    others = [read_file(path, "demand", None, hints) for path in arguments.other_berth or ()]
+    return Study(**values, other_berths=others)
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
@@ -55,7 +69,13 @@ def _evaluate(arguments: argparse.Namespace) -> None:
             result.steps().to_csv(arguments.steps_csv, date_format="%Y-%m-%dT%H:%M:%SZ")
         except OSError as error:
             raise InputError(f"{arguments.steps_csv} cannot be written: {error}") from None
-    print(_json(result.to_dict()) if arguments.json else terminal.result_text(result))
+    names = ("bill", "monthly_peaks", "short_calls") if arguments.detail else ()
+    detail = {name: getattr(result, name)() for name in names}
+    if arguments.json:
+        print(_json(result.to_dict() | {name: records(table) for name, table in detail.items()}))
+        return
+    texts = (terminal.table_text(getattr(tables, name)(table)) for name, table in detail.items())
+    print(terminal.result_text(result), *texts, sep="\n\n")
 
 
 def _sweep(arguments: argparse.Namespace) -> None:
@@ -77,6 +97,26 @@ def _ratios(arguments: argparse.Namespace) -> None:
     _print_table(arguments, found, tables.ratios)
 
 
+def _size(arguments: argparse.Namespace) -> None:
+    names = arguments.technology.split(",") if arguments.technology else None
+    found = best_sizes(_study(arguments, without=["technology"]), technology=names)
+    _print_table(arguments, found, tables.best_sizes)
+
+
+def _connection(arguments: argparse.Namespace) -> None:
+    study = _study(arguments)
+    limits_mw = parse_values(arguments.limits_mw, "--limits-mw") if arguments.limits_mw else None
+    found, points = connection_of(study), trade_off(study, limit_mw=limits_mw)
+    lines = [
+        *tables.connection_lines(study, found),
+        "",
+        terminal.table_text(tables.trade_off(points)),
+    ]
+    print(
+        _json(found._asdict() | {"rows": records(points)}) if arguments.json else "\n".join(lines)
+    )
+
+
 def _print_table(
     arguments: argparse.Namespace, found: pd.DataFrame, write: Callable[[pd.DataFrame], Table]
 ) -> None:
@@ -89,6 +129,8 @@ def _json(values: dict[str, Any]) -> str:
 
 def _add_study_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--demand", metavar="FILE", help="meter data or port calls; default none")
+    text = "the demand of another berth on the same connection; may be repeated"
+    command.add_argument("--other-berth", action="append", metavar="FILE", help=text)
     command.add_argument("--balancing", metavar="FILE", help="aFRR prices, upward and downward")
     command.add_argument("--prices", required=True, metavar="FILE", help="electricity prices")
     groups: dict[str, Any] = {}
@@ -129,6 +171,8 @@ def _parser() -> argparse.ArgumentParser:
 
     evaluating = command("evaluate", _evaluate, "Evaluate one battery.")
     evaluating.add_argument("--steps-csv", metavar="OUT", help="write each quarter hour's flows")
+    text = "add the bill, each month's peak and the calls left short"
+    evaluating.add_argument("--detail", action="store_true", help=text)
     _add_study_flags(evaluating)
 
     text = (
@@ -139,6 +183,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_study_flags(command("strategies", _strategies, "Compare the strategies for one battery."))
     text = "Find the best power-to-energy ratio of each --technology (a list; default all)."
     _add_study_flags(command("ratios", _ratios, text))
+    text = "Find the best kW and kWh of each --technology (a list), and rank them with none."
+    _add_study_flags(command("size", _size, text))
+    connecting = command("connection", _connection, "Set a battery against a larger connection.")
+    connecting.add_argument("--limits-mw", metavar="LIST", help="the connection sizes to try")
+    _add_study_flags(connecting)
     return parser
 
 

@@ -6,7 +6,7 @@ from dash import Dash
 from flask import Response
 
 from berthwise.app import cache, jobs
-from berthwise.app.pages.berth import layout
+from berthwise.app.pages import router
 from berthwise.core import compare_strategies, evaluate, sample_study, sweep
 from berthwise.core.readers.reading import MAX_FILE_BYTES
 
@@ -30,11 +30,12 @@ def create_app() -> Dash:
         __name__,
         title="Berthwise",
         update_title="",
+        suppress_callback_exceptions=True,  # the router supplies each page
         assets_folder=str(files("berthwise.assets")),
         background_callback_manager=jobs.manager(),
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.layout = layout.page()
+    app.layout = router.frame()
     # Base64 adds a third. The page refuses a larger file itself, with a message.
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES * 3 // 2
     policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))

@@ -7,7 +7,7 @@ from berthwise.core.clock import day_text, zone_named
 from berthwise.core.figures import Figures
 from berthwise.core.messages import counted
 from berthwise.core.series import Series
-from berthwise.core.wording import euros, number
+from berthwise.core.wording import euros, number, served_percent
 
 LEFT_OUT = "the shore installation's own cost, space for fire safety, insurance and cooling"
 
@@ -68,6 +68,15 @@ LABELS = {
     "vessel_price_eur_per_mwh": Label(
         "Ship's price", "per MWh", _price,
         "What ships would pay: the mean market price of their demand plus the break-even fee."),
+    "calls_served_share": Label(
+        "Calls served in full", "", served_percent,
+        "EU law asks a port to be able to supply 90 % of the calls of each ship class."),
+    "unserved_mwh": Label(
+        "Unserved", "MWh a year", amount, "What ships must still generate with their own engines."),
+    "cost_against_unlimited_eur": Label(
+        "Cost of the limit", "a year", euros,
+        "The berth's yearly cost with this battery, less that with no battery and no limit. "
+        "Set this against a grid upgrade; under zero, the battery wins even against a free one."),
     "investment_eur": Label("Investment", "", euros, "What the battery costs to buy and build."),
     "payback_years": Label(
         "Simple payback", "years", amount,

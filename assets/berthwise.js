@@ -42,10 +42,12 @@ window.dash_clientside.berthwise = (() => {
   return {
     setControls: (values) => window.berthwiseForms.set(values),
 
+    withFiles: (options) => options.filter(({ value }) => value !== "none"),
+
     hide: () => true,
 
     // Writes straight into the page: a Dash output for each figure would double the delay.
-    showAnswer({ contents, defaults, pays, study }) {
+    showAnswer({ contents, defaults, pays, limited, study }) {
       for (const [id, content] of Object.entries(contents)) {
         fill(document.getElementById(id), content);
       }
@@ -55,7 +57,7 @@ window.dash_clientside.berthwise = (() => {
       const card = document.getElementById("answer");
       card.dataset.outdated = !study;
       if (study) {
-        card.dataset.pays = pays;
+        Object.assign(card.dataset, { pays, limited });
         handOn(study);
       }
     },

@@ -1,13 +1,15 @@
 """Berthwise from Python. The names in `__all__` are the public API; see docs/python.md."""
 
 from berthwise.core.comparison import best_ratios, compare_strategies
+from berthwise.core.connection import connection_of, trade_off
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.figures import Figures
 from berthwise.core.messages import AmbiguousInputError, InputError
 from berthwise.core.readers.read import read_balancing_prices, read_demand, read_prices
-from berthwise.core.samples import sample_demand, sample_prices, sample_study
+from berthwise.core.samples import example_study, sample_demand, sample_prices, sample_study
 from berthwise.core.search import Sweep, sweep
 from berthwise.core.series import Series
+from berthwise.core.sizing import best_sizes
 from berthwise.core.study import Study
 
 __all__ = [
@@ -19,8 +21,11 @@ __all__ = [
     "Study",
     "Sweep",
     "best_ratios",
+    "best_sizes",
     "compare_strategies",
+    "connection_of",
     "evaluate",
+    "example_study",
     "read_balancing_prices",
     "read_demand",
     "read_prices",
@@ -28,4 +33,5 @@ __all__ = [
     "sample_prices",
     "sample_study",
     "sweep",
+    "trade_off",
 ]

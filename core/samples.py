@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 from berthwise.core.messages import InputError, Note, listed
 from berthwise.core.readers.read import read_demand, read_prices
@@ -42,3 +42,39 @@ def sample_study(berth: str = "ferry", price_year: int = 2022) -> Study:
     """Return a sample berth with the battery that van Kleef (2023) chose for it."""
     demand, prices = sample_demand(berth), sample_prices(price_year)
     return Study(demand=demand, prices=prices, **PUBLISHED_DESIGNS[berth])
+
+
+class Example(NamedTuple):
+    label: str
+    berth: str
+    price_year: int
+    inputs: dict[str, Any]
+
+
+EXAMPLES = {
+    "ferry": Example("Ferry, 2022 prices", "ferry", 2022, {"strategy": "day-ahead"}),
+    "congested": Example(
+        "Congested berth",
+        "ferry",
+        2024,
+        {
+            "strategy": "day-ahead",
+            "power_mw": 1.0,
+            "duration_h": 6.0,
+            "import_limit_mw": 1.5,
+            "export_limit_mw": 1.5,
+            "tariff": "stedin-ms",
+            "upgrade_eur": 2e6,
+        },
+    ),
+    "published-ferry": Example("Published ferry", "ferry", 2022, {}),
+    "published-cruise": Example("Published cruise", "cruise", 2022, {}),
+}
+
+
+def example_study(name: str) -> Study:
+    """Return one of the dashboard's worked examples."""
+    if name not in EXAMPLES:
+        raise InputError(f"The examples are {listed(EXAMPLES)}.")
+    _, berth, price_year, inputs = EXAMPLES[name]
+    return sample_study(berth, price_year).changed(**inputs)

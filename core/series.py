@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
-from berthwise.core.arrays import Floats, Ints
+from berthwise.core.arrays import Floats, Ints, kernel
 from berthwise.core.clock import HOUR_S, QUARTER_S, iso_utc
 from berthwise.core.messages import Note
 
@@ -22,6 +22,12 @@ class Calls(NamedTuple):
     arrival_s: Ints
     departure_s: Ints
     power_mw: Floats
+    ship_class: Floats  # a place in ships.CLASSES; this and the next are NaN where unknown
+    size_gt: Floats
+
+    def some(self, which: Ints) -> "Calls":
+        arrival_s, departure_s, *rest = self
+        return Calls(arrival_s[which], departure_s[which], *(column[which] for column in rest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,7 @@ class Series:
     calls: Calls | None = None
     rows_left_out: int = 0
     notes: tuple[Note, ...] = ()
+    vessels: tuple[str, ...] = ()  # the name of each call's ship
 
     def __post_init__(self) -> None:
         self.values.setflags(write=False)
@@ -78,7 +85,7 @@ class Series:
                 facts[f"{name}_per_mwh"] = float(measure(known))
             facts["currency"] = self.currency
         if self.calls:
-            arrival_s, departure_s, _ = self.calls
+            arrival_s, departure_s = self.calls[:2]
             facts |= {
                 "first_utc": iso_utc(arrival_s.min()),
                 "last_utc": iso_utc(departure_s.max()),
@@ -115,6 +122,7 @@ class Series:
             description, values, *calls = (archive[name] for name in archive.files)
         known = json.loads(description.tobytes())
         known["notes"] = tuple(Note(*note) for note in known["notes"])
+        known["vessels"] = tuple(known["vessels"])
         return cls(**known, values=values, calls=Calls(*calls) if calls else None)
 
     def _description(self) -> bytes:
@@ -122,16 +130,19 @@ class Series:
         return json.dumps({name: getattr(self, name) for name in names}).encode()
 
 
-def load_of_calls(calls: Calls) -> tuple[int, Floats]:
-    """Return the first quarter hour's start and the mean MW in each; overlapping calls add up."""
+def series_of_calls(name: str, calls: Calls, vessels: tuple[str, ...]) -> Series:
+    """Return the mean MW in each quarter hour; overlapping calls add up."""
     start_s = int(calls.arrival_s.min()) // QUARTER_S * QUARTER_S
-    load_mw = np.zeros(-((start_s - int(calls.departure_s.max())) // QUARTER_S))
-    begins = ((calls.arrival_s - start_s) / QUARTER_S).tolist()
-    ends = ((calls.departure_s - start_s) / QUARTER_S).tolist()
-    for begin, end, power_mw in zip(begins, ends, calls.power_mw.tolist(), strict=True):
-        first, stop = int(begin), -int(-end // 1)
-        shares = np.ones(stop - first)
-        shares[0] -= begin - first
-        shares[-1] -= stop - end
-        load_mw[first:stop] += power_mw * shares
-    return start_s, load_mw
+    begins, ends = ((moments_s - start_s) / QUARTER_S for moments_s in calls[:2])
+    load_mw = _load_mw(begins, ends, calls.power_mw)
+    return Series("demand", name, start_s, QUARTER_S, load_mw, calls=calls, vessels=vessels)
+
+
+@kernel
+def _load_mw(begins: Floats, ends: Floats, powers_mw: Floats) -> Floats:
+    load_mw = np.zeros(int(np.ceil(ends.max())))
+    for call in range(len(begins)):
+        begin, end = begins[call], ends[call]
+        for step in range(int(begin), int(np.ceil(end))):
+            load_mw[step] += powers_mw[call] * (min(end, step + 1) - max(begin, step))
+    return load_mw

@@ -93,13 +93,17 @@ class Site:
 
 
 def site_of(study: Study) -> Site:
+    return site_on(timeline_of(study), study)
+
+
+def site_on(timeline: Timeline, study: Study) -> Site:
     limits_mw = (study.import_limit_mw, study.contract_mw, study.import_limit_mva)
     factors = (1, 1, study.power_factor)
     given_mw = [
         mw * factor for mw, factor in zip(limits_mw, factors, strict=True) if mw is not None
     ]
     return _site(
-        timeline_of(study),
+        timeline,
         study.tariff_row,
         study.tax_eur_per_mwh + study.markup_eur_per_mwh,
         min(given_mw, default=np.inf),
@@ -123,8 +127,9 @@ def _site(
     ship_eur_per_mwh: float,
     balancing: Series | None,
 ) -> Site:
-    price, months = timeline.price_eur_per_mwh, clock.month_numbers(timeline.wall_s)
-    grid_price = np.resize(tariff.grid_eur_per_mwh, 12)[months % 12]
+    price, calendar = timeline.price_eur_per_mwh, timeline.calendar
+    months, edges = calendar.months % 12, calendar.month_edges
+    grid_price = np.resize(tariff.grid_eur_per_mwh, 12)[months].repeat(np.diff(edges))
     surcharge = grid_price + surcharge_eur_per_mwh
     buy, sell = price + surcharge, price - tariff.feed_in_eur_per_mwh
     charge_price, export_price, notes = buy, sell, list[Note]()
@@ -139,15 +144,8 @@ def _site(
         limit_mw[covered] = np.minimum(limit_mw[covered], rule.power_mw)
 
     # A part of a month pays its share, so that the scaled-up year has twelve months' charges.
-    edges = run_edges(months)
-    firsts = months[edges[:-1]].astype("M8[M]")
-    begins_s, ends_s = (
-        clock.to_instants(month.astype("M8[s]").astype(np.int64), timeline.zone)
-        for month in (firsts, firsts + 1)
-    )
-    shares = np.diff(edges) * QUARTER_S / (ends_s - begins_s)
-    shares *= 12 / timeline.to_year / shares.sum()
-    rates = np.resize(tariff.peak_eur_per_kw_month, 12)[months[edges[:-1]] % 12]
+    shares = calendar.month_shares * (12 / timeline.to_year / calendar.month_shares.sum())
+    rates = np.resize(tariff.peak_eur_per_kw_month, 12)[months]
     return Site(
         timeline,
         tariff,

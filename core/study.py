@@ -37,6 +37,7 @@ class Study(Record):
     demand: Series | None = None
     prices: Series
     balancing: Series | None = None
+    other_berths: tuple[Series, ...] = ()  # their demand shares the connection
 
     # fmt: off
     timezone: str = declare(
@@ -52,6 +53,39 @@ class Study(Record):
         "year", "The call list covers",
         "Whether the months before the first call and after the last are idle, or unknown.",
         group="period", choices={"year": "A whole year", "span": "Its own dates; scale up"})
+
+    timetable: str | None = declare(
+        None, "Weekly timetable",
+        "Regular calls, on top of the demand file: months (optional), days, hours and MW. One "
+        "call a line, or with semicolons between.", group="traffic",
+        lines="Mon-Fri 08:30-14:15 = 1.3")
+    uptake: float = declare(
+        1.0, "Shore-power uptake", "The share of the calls that plug in, drawn at random.",
+        unit="%", group="traffic", low=0, high=1)
+    traffic_growth: float = declare(
+        0.0, "Traffic growth",
+        "More calls like the known ones, placed where the berth is free; or fewer.",
+        unit="%", group="traffic", low=-1, high=4)
+    converter_loss: float = declare(
+        0.0, "Converter loss",
+        "Lost between the meter and the ship. From 3 to 5 % is a usual assumption.",
+        unit="%", group="traffic", low=0, high=0.5)
+    connection_delay_minutes: float = declare(
+        0.0, "Connection delay", "From arrival until the ship draws power.",
+        unit="minutes", group="traffic", low=0, high=1440)
+    shortest_call_minutes: float = declare(
+        0.0, "Shortest call", "Ships that stay less do not plug in. EU law exempts under 120.",
+        unit="minutes", group="traffic", low=0, high=10_000)
+    hybrids: str = declare(
+        "none", "Plug-in hybrids", "Ships that also charge their own battery once during a call.",
+        group="traffic",
+        choices={"none": "None", "table": "By ship type and GT (Hansen)", "own": "As set below"})
+    hybrid_share: float = declare(
+        0.2, "Share of hybrids", "Of the calls, drawn at random.",
+        unit="%", group="traffic", low=0, high=1)
+    hybrid_mwh: float = declare(
+        3.0, "A hybrid's charge", "Spread over its stay.", unit="MWh", group="traffic",
+        low=0, high=1000)
 
     power_mw: float = declare(
         2.25, "Power", "How fast the battery can charge or deliver.",
@@ -121,6 +155,23 @@ class Study(Record):
     power_factor: float = declare(
         0.9, "Power factor", "MW for each MVA of the rating. The default is an assumption.",
         group="connection", low=0.3, high=1)
+
+    upgrade_eur: float | None = declare(
+        None, "Quote for a grid upgrade", "What a connection that needs no battery would cost.",
+        unit="€", group="upgrade", low=0, high=1e10)
+    upgrade_years: int = declare(
+        40, "The upgrade's life", "Over which its cost is spread. The default is an assumption.",
+        unit="years", group="upgrade", low=1, high=100)
+    peak_factor: float = declare(
+        1.2, "Peak factor", "For the size with a margin, all demand is multiplied by this. "
+        "The default is an assumption.", group="upgrade", low=1, high=5)
+    reserve_share: float = declare(
+        0.2, "Reserve in the store", "For the size with a margin, this share of the usable "
+        "capacity stays untouched. The default is an assumption.",
+        unit="%", group="upgrade", low=0, high=0.9)
+    outage_hours: float = declare(
+        48.0, "Length of an outage", "How long a broken battery stays out of service.",
+        unit="h", group="upgrade", low=0.25, high=8760)
 
     tariff: str = declare(
         tariffs.NO_TARIFF, "Network tariff", "What the grid operator charges.",
@@ -230,13 +281,15 @@ class Study(Record):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         zone_named(self.timezone)
-        for name in SERIES_FIELDS:
-            series = getattr(self, name)
+        given = [(name, getattr(self, name)) for name in SERIES_FIELDS]
+        for name, series in [*given, *(("demand", berth) for berth in self.other_berths)]:
             if series is not None and series.kind != name:
                 raise InputError(f"{series.name} holds {series.kind}, but was given as {name}.")
         if self.fcr_mw and self.fcr_eur_per_mw_h is None:
             raise InputError("FCR power needs an FCR price, in euros per MW and hour.")
         parse_rules(self.limit_schedule or "", "Limit by time")
+        if self.timetable is not None and not parse_rules(self.timetable, "Weekly timetable"):
+            raise InputError("The weekly timetable has no calls.")
         row = self.catalogue_row
         if row.floor_share >= row.top_share:
             raise InputError("The lowest charge must lie under the highest charge.")
@@ -258,13 +311,15 @@ class Study(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the inputs as JSON values, with each series named by its content hash."""
-        return {k: v.digest if isinstance(v, Series) else v for k, v in self}
+        values = {k: v.digest if isinstance(v, Series) else v for k, v in vars(self).items()}
+        return values | {"other_berths": [berth.digest for berth in self.other_berths]}
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any], find_series: Callable[[str], Series]) -> Self:
         found: dict[str, Any] = {
             k: find_series(values[k]) for k in SERIES_FIELDS if values.get(k) is not None
         }
+        found["other_berths"] = [find_series(digest) for digest in values.get("other_berths") or ()]
         return cls(**{**values, **found})
 
     @property

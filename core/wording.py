@@ -35,18 +35,19 @@ def _fee_clause(design: Figures) -> str:
     return f", unless ships pay a fee of €{number(fee, 0 if fee >= 10 else 2)} per MWh"
 
 
-def served_text(design: Figures) -> str:
+def served_percent(share: float) -> str:
     """Round down, so that 100 % means every call."""
-    return f"{math.floor((design.calls_served_share or 0) * 1000 + 1e-9) / 10:g} %"
+    return f"{math.floor(share * 1000 + 1e-9) / 10:g} %"
 
 
 def verdict(study: Study, design: Figures) -> str:
     over = f"over {study.life_years} year{'' if study.life_years == 1 else 's'}"
     if design.calls_short:
         money = f"{'gains' if design.npv_eur >= 0 else 'loses'} {euros(abs(design.npv_eur))}"
+        served = served_percent(design.calls_served_share or 0)
         return (
-            f"The connection is too small even with this battery: {served_text(design)} of the "
-            f"calls are served in full. It {money} {over}."
+            f"The connection is too small even with this battery: {served} of the calls are "
+            f"served in full. It {money} {over}."
         )
     if design.npv_eur >= 0:
         return f"This battery pays: it gains {euros(design.npv_eur)} {over}, after all its costs."

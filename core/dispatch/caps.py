@@ -1,33 +1,24 @@
 """Choose each month's cap on import, and the contracted power, together with the trading.
 
-The cost is convex in each cap. A month's trading is valued on its own, from the fullest store
-that the caps before it allow, which also keeps the twelve caps feasible together.
+A month's cost is convex in its cap. So straight lines between the caps tried so far bound it
+from above, and those lines continued bound it from below. Each round tries the caps that are
+cheapest by the lower bounds, until the two bounds nearly meet.
 """
 
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from berthwise.core.arrays import Floats
+from berthwise.core.arrays import Floats, kernel
 from berthwise.core.battery import Battery
 from berthwise.core.clock import STEP_H
 from berthwise.core.dispatch import exact, shaving
 from berthwise.core.dispatch.optimal import settled_curves
 from berthwise.core.site import Site
 
-_PRECISION = 0.002  # of the range searched
+_GAP = 0.001  # between the bounds, as a share of the charges that the battery could affect
+_MOST_ROUNDS = 24
 _NO_FLOWS = np.zeros(0)
-
-
-def _cheapest(cost: Callable[[float], float], low: float, high: float) -> float:
-    """Minimise a convex cost. The answer is often the lowest cap that can be held."""
-    precision = _PRECISION * (high - low)
-    if precision <= 0 or cost(low + precision) >= cost(low):
-        return low
-    options = {"xatol": precision}
-    return float(minimize_scalar(cost, bounds=(low, high), method="bounded", options=options).x)
 
 
 class _Months:
@@ -35,84 +26,148 @@ class _Months:
 
     def __init__(self, site: Site, battery: Battery, wear: float) -> None:
         self.battery, self.wear, self.curves = battery, wear, settled_curves(site)
-        self.count = len(site.month_edges) - 1
-        self.blocks = np.searchsorted(self.curves.edges, site.month_edges).tolist()
-        self.loads = [shaving.load_of(site, month) for month in range(self.count)]
+        self.blocks = np.searchsorted(self.curves.edges, site.month_edges)
+        self.loads = [shaving.load_of(site, month) for month in range(len(self.blocks) - 1)]
+        self.rates = site.peak_eur_per_mw / STEP_H
+        self.worths = np.add.reduceat(site.sell, site.month_edges[:-1]) / np.diff(site.month_edges)
         self.keeps = shaving.month_end_needs(site, battery)
-        self.rates = (site.peak_eur_per_mw / STEP_H).tolist()
-        prices = np.add.reduceat(site.sell, site.month_edges[:-1]) / np.diff(site.month_edges)
-        self.worths = prices.tolist()
-        self.window = battery.top_mwh - battery.floor_mwh
-        self.start = battery.start_mwh - battery.floor_mwh
-        # Each month's lowest cap if the month before leaves it a full store, and what it needs.
-        self.floors = [self._lowest(m, self.window if m else self.start) for m in range(self.count)]
-        self.needs = [
-            shaving.needed(load, battery, cap, keep)
-            for load, cap, keep in zip(self.loads, self.floors, self.keeps, strict=True)
+        # Each month's lowest cap, if the month before leaves it a full store.
+        self.starts = np.full(len(self.loads), battery.top_mwh - battery.floor_mwh)
+        self.starts[0] = battery.start_mwh - battery.floor_mwh
+        months = range(len(self.loads))
+        self.floors = np.array([self.lowest(m, self.starts[m]) for m in months])
+        # The months whose own lowest cap leaves the next one too little for that.
+        left = [self.run(m, self.starts[m], self.floors[m])[1] for m in months[:-1]]
+        self.coupled = [
+            m
+            for m in months[:-1]
+            if left[m] < self.starts[m + 1]
+            and left[m] < self.needed(m + 1, self.floors[m + 1], self.keeps[m + 1])
         ]
 
-    def _lowest(self, month: int, stored: float) -> float:
+    def lowest(self, month: int, stored: float) -> float:
         return shaving.lowest_cap(self.loads[month], self.battery, stored, self.keeps[month])
 
-    def lowest(self, month: int, stored: float) -> float:
-        return self.floors[month] if stored >= self.needs[month] else self._lowest(month, stored)
+    def needed(self, month: int, cap: float, keep: float) -> float:
+        return shaving.needed(self.loads[month], self.battery, cap, keep)
 
-    def fullest(self, month: int, stored: float, cap: float) -> float:
-        return shaving.run(self.loads[month], self.battery, cap, stored, _NO_FLOWS)[1]
+    def run(self, month: int, stored: float, cap: float) -> tuple[float, float]:
+        return shaving.run(self.loads[month], self.battery, cap, stored, _NO_FLOWS)
 
-    def cost(self, month: int, stored: float, cap: float) -> float:
-        """Return the month's trading and peak charge, and what its cap forces on the next."""
-        battery = self.battery._replace(start_mwh=self.battery.floor_mwh + stored)
-        begin, end = self.blocks[month : month + 2]
-        caps, worth = np.full(self.count, cap), self.worths[month]
-        cost = exact.least_cost(self.curves, begin, end, battery, self.wear, caps, worth)
-        if month + 1 < self.count and self.needs[month + 1] > 0:
-            forced = self.lowest(month + 1, self.fullest(month, stored, cap))
-            cost += self.rates[month + 1] * (forced - self.floors[month + 1])
-        return float(cost + self.rates[month] * cap)
+    def costs(self, caps: Floats) -> Floats:
+        """Return each month's trading and peak charge, and what its cap forces on the next."""
+        costs = exact.least_costs(
+            self.curves, self.blocks, self.battery, self.wear, caps, self.starts, self.worths
+        )
+        for month in self.coupled:
+            if not np.isnan(caps[month]):
+                _, left = self.run(month, self.starts[month], caps[month])
+                if left < self.starts[month + 1]:
+                    forced = self.lowest(month + 1, left) - self.floors[month + 1]
+                    costs[month] += self.rates[month + 1] * forced
+        return costs + self.rates * caps
+
+    def feasible(self, caps: Floats) -> Floats:
+        """Raise any cap that cannot be held after the ones before it, or that would leave the
+        later months too little to stay under the highest."""
+        keeps = [self.keeps[-1]]
+        for month in range(len(caps) - 1, 0, -1):
+            keeps.insert(0, self.needed(month, caps.max(), keeps[0]))
+        stored = self.starts[0]
+        for month, (load, keep) in enumerate(zip(self.loads, keeps, strict=True)):
+            short, left = self.run(month, stored, caps[month])
+            if short > 1e-9 or left < keep - 1e-9:
+                caps[month] = max(caps[month], shaving.lowest_cap(load, self.battery, stored, keep))
+                _, left = self.run(month, stored, caps[month])
+            stored = left
+        return caps
 
 
 @lru_cache(maxsize=64)
 def best_caps_mwh(site: Site, battery: Battery, wear: float) -> Floats:
-    months = _Months(site, battery, wear)
-    caps, starts, stored = [], [], months.start
-    for month, load in enumerate(months.loads):
-        highest = min(load.metered_mwh.max() + battery.step_mwh, load.import_mwh.max())
-        cap = low = months.lowest(month, stored)
-        if months.rates[month]:
-            cap = _cheapest(partial(months.cost, month, stored), low, highest)
-        caps.append(cap if months.rates[month] else max(highest, low))
-        starts.append(stored)
-        stored = months.fullest(month, stored, caps[-1])
-    if rate := site.chosen_contract_eur_per_mw / STEP_H:
-        caps = _under_contract(site, months, caps, starts, rate)
-    return np.array(caps)
-
-
-def _under_contract(
-    site: Site, months: _Months, caps: list[float], starts: list[float], rate: float
-) -> list[float]:
-    """Lower the highest caps to the contracted power that costs least."""
-    own = [months.cost(month, starts[month], cap) for month, cap in enumerate(caps)]
-
-    def cost(contract: float) -> float:
-        above = [month for month, cap in enumerate(caps) if cap > contract]
-        return rate * contract + sum(months.cost(m, starts[m], contract) - own[m] for m in above)
-
-    least = shaving.lowest_cap(
-        shaving.load_of(site), months.battery, months.start, months.keeps[-1]
+    months, rate = _Months(site, battery, wear), site.chosen_contract_eur_per_mw / STEP_H
+    least = months.floors.max()
+    if rate and months.coupled:
+        least = max(
+            least,
+            shaving.lowest_cap(shaving.load_of(site), battery, months.starts[0], months.keeps[-1]),
+        )
+    peaks, limits = (
+        np.maximum.reduceat(values, site.month_edges[:-1])
+        for values in (site.metered_mwh, site.import_mwh)
     )
-    contract = _cheapest(cost, least, max(caps))
-    # A month may have to leave more behind, now that the next one cannot pass the contract.
-    keeps = [months.keeps[-1]]
-    for load in months.loads[:0:-1]:
-        keeps.append(shaving.needed(load, months.battery, contract, keeps[-1]))
-    held, stored = [], months.start
-    for month, (load, keep) in enumerate(zip(months.loads, keeps[::-1], strict=True)):
-        cap = min(caps[month], contract)
-        short, left = shaving.run(load, months.battery, cap, stored, _NO_FLOWS)
-        if short > 1e-9 or left < keep:
-            cap = max(cap, shaving.lowest_cap(load, months.battery, stored, keep))
-        held.append(cap)
-        stored = months.fullest(month, stored, cap)
-    return held
+    spans = np.maximum(np.minimum(peaks + battery.step_mwh, limits) - months.floors, 1e-9)
+    stake = min(battery.step_mwh, (battery.top_mwh - battery.floor_mwh) * STEP_H)
+    gap = _GAP * stake * (months.rates.sum() + rate)
+    tried = [months.floors + share * spans for share in (0, 0.3, 1)]
+    costs = [months.costs(caps) for caps in tried]
+    for _ in range(_MOST_ROUNDS):
+        best, wanted = _bounds(np.array(tried), np.array(costs), rate, least, gap)
+        if np.isnan(wanted).all():
+            break
+        tried.append(wanted)
+        costs.append(months.costs(wanted))
+    return months.feasible(best) if months.coupled else best
+
+
+@kernel
+def _cheapest(lines: list[Floats], rate: float, least: float) -> tuple[float, Floats, Floats]:
+    """Return the least total, each month's cap and its cost, for costs that run straight between
+    points. The contract, at `rate`, is at least `least` and at least every cap."""
+    contracts = [least]
+    for line in lines:
+        for cap in line[0, : line[1].argmin() + 1]:
+            if cap > least:
+                contracts.append(cap)
+    caps, costs = np.empty((len(contracts), len(lines))), np.empty((len(contracts), len(lines)))
+    for row, contract in enumerate(contracts):
+        for month, line in enumerate(lines):
+            under = np.searchsorted(line[0], contract, side="right")
+            place = line[1, :under].argmin()
+            caps[row, month], costs[row, month] = line[0, place], line[1, place]
+            if under < line.shape[1]:
+                share = (contract - line[0, under - 1]) / (line[0, under] - line[0, under - 1])
+                cost = line[1, under - 1] + share * (line[1, under] - line[1, under - 1])
+                if cost < line[1, place]:
+                    caps[row, month], costs[row, month] = contract, cost
+    totals = rate * np.array(contracts) + costs.sum(axis=1)
+    best = totals.argmin()
+    return totals[best], caps[best], costs[best]
+
+
+@kernel
+def _lower_bound(line: Floats) -> Floats:
+    """Put between each two points the lowest one that a convex cost could reach."""
+    caps, costs = line[0], line[1]
+    slopes = (costs[1:] - costs[:-1]) / (caps[1:] - caps[:-1])
+    bound = np.empty((2, 2 * len(caps) - 1))
+    bound[:, ::2] = line
+    for i in range(len(slopes)):
+        width = caps[i + 1] - caps[i]
+        before = max(slopes[i] - slopes[i - 1], 0.0) if i else 1e300
+        after = max(slopes[i + 1] - slopes[i], 0.0) if i + 1 < len(slopes) else 1e300
+        share = after / (before + after) if before + after > 0 else 0.5
+        depth = width * min(before, after) * max(share, 1 - share)
+        share = min(max(share, 0.15), 0.85)  # a point too near an old one teaches little
+        bound[0, 2 * i + 1] = caps[i] + share * width
+        bound[1, 2 * i + 1] = costs[i] + share * width * slopes[i] - depth
+    return bound
+
+
+@kernel
+def _bounds(
+    tried: Floats, costs: Floats, rate: float, least: float, gap: float
+) -> tuple[Floats, Floats]:
+    """Return the best caps so far, and those to try next: NaN where a month is settled."""
+    lines = []
+    for month in range(tried.shape[1]):
+        known = np.flatnonzero(~np.isnan(tried[:, month]))
+        order = known[tried[known, month].argsort()]
+        lines.append(np.vstack((tried[order, month], costs[order, month])))
+    upper, best, _ = _cheapest(lines, rate, least)
+    lower, wanted, hopes = _cheapest([_lower_bound(line) for line in lines], rate, least)
+    for month, line in enumerate(lines):
+        doubt = np.interp(wanted[month], line[0], line[1]) - hopes[month]
+        if upper - lower <= gap or doubt <= gap / len(lines):
+            wanted[month] = np.nan
+    return best, wanted

@@ -5,11 +5,12 @@ From most delivered to most taken, its tiers are: export, relieving the grid of 
 serving load that the connection cannot carry, and charging. Equal neighbouring steps form a block.
 """
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from berthwise.core.arrays import Floats, Ints, run_edges
+from berthwise.core.arrays import Floats, Ints, kernel
 from berthwise.core.site import Site
 
 # Prices that rank duties above all trade, and each above the one before.
@@ -38,35 +39,53 @@ def settled_prices(site: Site) -> Prices:
 def assumed_prices(site: Site, market_price: Floats) -> Prices:
     """Return the prices if the day-ahead price were this one. NaN forbids trade."""
     buy, sell = market_price + site.surcharge, market_price - site.tariff.feed_in_eur_per_mwh
-    return Prices(
-        np.nan_to_num(sell, nan=-NO_TRADE),
-        np.nan_to_num(buy, nan=-NO_TRADE),
-        np.nan_to_num(buy, nan=NO_TRADE),
-    )
+    return Prices(np.fmax(sell, -NO_TRADE), np.fmax(buy, -NO_TRADE), np.fmin(buy, NO_TRADE))
 
 
 def block_edges(site: Site, prices: list[Prices], breaks: Ints | None = None) -> Ints:
     """Steps at a negative price stay apart: there it pays to charge and deliver in turn."""
-    columns = [site.need_mwh, site.metered_mwh, site.import_mwh]
-    for export, relief, charge in prices:
-        columns += [export, relief, charge, np.where(charge < 0, np.arange(len(charge)), 0.0)]
-    edges = np.union1d(run_edges(*columns), site.month_edges)
-    return edges if breaks is None else np.union1d(edges, breaks)
+    begins = np.zeros(len(site.need_mwh) + 1, dtype=bool)
+    begins[site.month_edges] = True
+    if breaks is not None:
+        begins[breaks] = True
+    columns = [site.need_mwh, site.metered_mwh, site.import_mwh, *chain(*prices)]
+    for column in {id(column): column for column in columns}.values():
+        begins[1:-1] |= column[1:] != column[:-1]
+    for some in prices:
+        begins[:-1] |= some.charge < 0
+    return np.flatnonzero(begins)
 
 
 def curves_of(site: Site, prices: Prices, edges: Ints) -> Curves:
-    steps = edges[:-1]
-    need, room = site.need_mwh[steps], site.import_mwh[steps] - site.need_mwh[steps]
-    corners = [-need - site.export_mwh, -need, np.minimum(room, 0), 0 * need, np.maximum(room, 0)]
-    # Of two ships that cannot both be served, the earlier one is.
-    unserved = UNSERVED * (2 - steps / edges[-1])
-    slopes = [prices.export[steps], prices.relief[steps], unserved, prices.charge[steps]]
-    tiers = np.array([corners[:-1], corners[1:], slopes]).T
-    used = tiers[:, :, 1] > tiers[:, :, 0]
-    month = np.searchsorted(site.month_edges, steps, side="right") - 1
-    return Curves(
-        edges,
-        np.concatenate([[0], used.sum(axis=1).cumsum()]),
-        np.ascontiguousarray(tiers[used]),
-        np.column_stack([need, site.metered_mwh[steps], month]),
-    )
+    loads = site.need_mwh, site.metered_mwh, site.import_mwh
+    return Curves(edges, *_tiers(edges, site.month_edges, *loads, site.export_mwh, prices))
+
+
+@kernel
+def _tiers(
+    edges: Ints,
+    month_edges: Ints,
+    need_mwh: Floats,
+    metered_mwh: Floats,
+    import_mwh: Floats,
+    export_mwh: float,
+    prices: Prices,
+) -> tuple[Ints, Floats, Floats]:
+    blocks, count, month = len(edges) - 1, 0, 0
+    first, tiers = np.zeros(blocks + 1, np.int64), np.empty((3 * blocks, 3))
+    loads = np.empty((blocks, 3))
+    for block in range(blocks):
+        step = edges[block]
+        month += step >= month_edges[month + 1]
+        need, room = need_mwh[step], import_mwh[step] - need_mwh[step]
+        corners = (-need - export_mwh, -need, min(room, 0.0), 0.0, max(room, 0.0))
+        unserved = UNSERVED * (2 - step / edges[-1])  # of two ships, the earlier one is served
+        slopes = (prices.export[step], prices.relief[step], unserved, prices.charge[step])
+        for tier in range(len(slopes)):
+            if corners[tier + 1] > corners[tier]:
+                tiers[count, 0], tiers[count, 1] = corners[tier], corners[tier + 1]
+                tiers[count, 2] = slopes[tier]
+                count += 1
+        first[block + 1] = count
+        loads[block, 0], loads[block, 1], loads[block, 2] = need, metered_mwh[step], month
+    return first, tiers[:count], loads

@@ -246,8 +246,15 @@ def solve(
 
 
 @kernel
-def least_cost(
-    curves: Curves, begin: int, end: int, battery: Battery, wear: float, caps: Floats, worth: float
+def _least_cost(
+    curves: Curves,
+    begin: int,
+    end: int,
+    battery: Battery,
+    wear: float,
+    caps: Floats,
+    stored: float,
+    worth: float,
 ) -> float:
     """Return the least cost of some blocks, but for a constant that no cap changes.
 
@@ -259,13 +266,33 @@ def least_cost(
     head, tail = _start_list(pieces, np.zeros(3), window, worth)
     _plan(offers, 0, count, pieces, head, tail, window)
     _, prices, sizes, levels = offers
-    stored, cost = battery.start_mwh - battery.floor_mwh, 0.0
+    cost = 0.0
     for i in range(_at(count)):
         after = _take(stored, prices[i], sizes[i], levels[i])
         if sizes[i] != 0:
             cost += min(prices[i], NO_TRADE) * (after - stored - min(sizes[i], 0.0))
         stored = after
     return cost - worth * stored
+
+
+@kernel
+def least_costs(
+    curves: Curves,
+    month_blocks: Ints,
+    battery: Battery,
+    wear: float,
+    caps: Floats,
+    starts: Floats,
+    worths: Floats,
+) -> Floats:
+    """Return each month's least cost on its own, from its start; NaN where its cap is NaN."""
+    costs = np.full(len(caps), np.nan)
+    for month in np.flatnonzero(~np.isnan(caps)):
+        begin, end = month_blocks[month], month_blocks[month + 1]
+        costs[month] = _least_cost(
+            curves, begin, end, battery, wear, caps, starts[month], worths[month]
+        )
+    return costs
 
 
 @kernel

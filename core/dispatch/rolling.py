@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from berthwise.core.arrays import Floats, Ints, run_edges
+from berthwise.core.arrays import Floats, Ints
 from berthwise.core.battery import Battery
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
 from berthwise.core.dispatch import exact
@@ -37,10 +37,6 @@ def flows_mwh(outlook: Outlook, battery: Battery, wear: float, caps_mwh: Floats)
     return exact.roll(*outlook, battery, wear, caps_mwh)
 
 
-def _midnights(site: Site) -> Ints:
-    return run_edges(np.maximum.accumulate(site.timeline.wall_s // DAY_S))
-
-
 def _day_before(price: Floats, midnights: Ints) -> Floats:
     """Return each step's price a day earlier, never from its own day; NaN where there is none."""
     source = np.arange(len(price)) - _DAY
@@ -55,7 +51,7 @@ def _outlook(site: Site, known: Floats, guessed: Floats, windows: Ints) -> Outlo
         prices.append(settled_prices(site))
     # Where blocks join must not depend on prices that a window cannot know, and it does not:
     # a block never passes midnight.
-    edges = block_edges(site, prices, np.union1d(windows, _midnights(site)))
+    edges = block_edges(site, prices, np.append(windows, site.timeline.calendar.midnights))
     near, far, *real = (curves_of(site, some, edges) for some in prices)
     return Outlook(near, far, real[0] if bids else near, bids, np.searchsorted(edges, windows))
 
@@ -64,8 +60,8 @@ def _outlook(site: Site, known: Floats, guessed: Floats, windows: Ints) -> Outlo
 def day_ahead(site: Site) -> Outlook:
     """At 13:00, plan to the end of tomorrow, and one day further as if tomorrow came again."""
     price, wall_s = site.timeline.price_eur_per_mwh, site.timeline.wall_s
-    midnights = _midnights(site)
-    starts = run_edges(np.maximum.accumulate((wall_s - _PUBLISHED_S) // DAY_S))
+    midnights = site.timeline.calendar.midnights
+    starts = site.timeline.calendar.day_edges(_PUBLISHED_S)
     begins = starts[:-1]
     known = np.searchsorted(midnights, begins, side="right") + (
         wall_s[begins] % DAY_S >= _PUBLISHED_S
@@ -81,7 +77,7 @@ def forecast(site: Site, kind: str, seed: int) -> Outlook:
 
     Nothing was committed for the first day, so it has no trade.
     """
-    price, midnights = site.timeline.price_eur_per_mwh, _midnights(site)
+    price, midnights = site.timeline.price_eur_per_mwh, site.timeline.calendar.midnights
     if kind == "previous-day":
         first = _day_before(price, midnights)
         second = _day_before(first, midnights)

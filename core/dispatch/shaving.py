@@ -48,6 +48,13 @@ def run(
 
     The flows are written to `flows`, unless that is empty.
     """
+    return _run(load, battery, cap, stored, flows, np.inf)
+
+
+@kernel
+def _run(
+    load: Load, battery: Battery, cap: float, stored: float, flows: Floats, give_up: float
+) -> tuple[float, float]:
     need, metered, limit = load
     window, short = battery.top_mwh - battery.floor_mwh, 0.0
     per_in, per_out = 1 / battery.eta_in, 1 / battery.eta_out
@@ -60,6 +67,8 @@ def run(
             drawn = min(min(-room, battery.step_mwh) * per_out, stored)
             stored, flow = stored - drawn, max(-drawn * battery.eta_out, room)
             short += flow - room
+            if short > give_up:
+                break
         else:
             after = min(stored + min(room, battery.step_mwh) * battery.eta_in, window)
             stored, flow = after, min((after - stored) * per_in, room)
@@ -73,10 +82,12 @@ def lowest_cap(load: Load, battery: Battery, stored: float, keep: float) -> floa
     """Return the lowest cap that costs no ship its power, and leaves `keep` if anything can."""
     nothing = np.zeros(0)
     least_short, fullest = run(load, battery, np.inf, stored, nothing)
-    low, high = 0.0, load.metered_mwh.max() + battery.step_mwh
+    peak = load.metered_mwh.max()
+    low = max(min(peak - battery.step_mwh, load.import_mwh.min()), 0.0)
+    high = peak + battery.step_mwh
     cap = low
     while high - low > _CAP_PRECISION_MWH:
-        short, left = run(load, battery, cap, stored, nothing)
+        short, left = _run(load, battery, cap, stored, nothing, least_short + _DUST_MWH)
         if short <= least_short + _DUST_MWH and left >= min(keep, fullest) - _DUST_MWH:
             high = cap
         else:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from berthwise.core.arrays import Floats, Ints, dot
-from berthwise.core.clock import QUARTER_S, STEP_H
+from berthwise.core.clock import QUARTER_S
 from berthwise.core.economics import ledger
 from berthwise.core.site import Site, site_of
 from berthwise.core.study import Study
@@ -64,16 +64,16 @@ def short_calls(site: Site, flows_mwh: Floats) -> pd.DataFrame:
     short = np.flatnonzero(ledger.calls_short(site, flows_mwh))
     first, stop = calls.first[short], calls.stop[short]
     unserved_mwh, need_mwh = ledger.unserved_mwh(site, flows_mwh), site.need_mwh
-    shares = np.divide(unserved_mwh, need_mwh, out=0 * need_mwh, where=need_mwh > 0)
-    own_mwh = [
-        shares[a:b] @ np.minimum(need_mwh[a:b], most_mw * STEP_H)
-        for a, b, most_mw in zip(first, stop, calls.most_mw[short], strict=True)
-    ]
+    present_mw = np.zeros(len(need_mwh) + 1)
+    np.add.at(present_mw, calls.first, calls.power_mw)
+    np.subtract.at(present_mw, calls.stop, calls.power_mw)
+    per_mw = unserved_mwh / np.maximum(present_mw.cumsum()[:-1], 1e-9)
+    own_mwh = calls.power_mw[short] * [per_mw[a:b].sum() for a, b in zip(first, stop, strict=True)]
     return pd.DataFrame(
         {
             "vessel": [calls.names[call] for call in short],
             "arrival": _local(site, time_s[first]),
             "departure": _local(site, time_s[stop - 1] + QUARTER_S),
-            "unserved_mwh": np.array(own_mwh, dtype=float),
+            "unserved_mwh": own_mwh,
         }
     )

@@ -1,6 +1,7 @@
 """Read a list of port calls."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,12 @@ from berthwise.core import clock
 from berthwise.core.arrays import Bools, Floats, Ints
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
 from berthwise.core.messages import counted, listed, quoted
-from berthwise.core.readers import columns, instants, numbers, stamps, times, units, words
+from berthwise.core.readers import columns, instants, numbers, stamps, times, units, vessels, words
 from berthwise.core.readers.call_columns import CallColumns
 from berthwise.core.readers.kinds import DATE, MOMENT, NUMBER, TEMPORAL, TEXT, TIME, kind_of
 from berthwise.core.readers.reading import MAX_STEPS, Reading
 from berthwise.core.readers.table import Table
-from berthwise.core.series import Calls, Series, load_of_calls
+from berthwise.core.series import Calls, Series, series_of_calls
 
 _LONG_STAY_H = 7 * 24
 _LONGEST_STAY_H = 366 * 24
@@ -132,8 +133,14 @@ def _powers_mw(table: Table, stay_h: Floats, reading: Reading) -> tuple[Floats, 
     if not table.has_header:
         fitting = table.of_kind(NUMBER)
     if reading.hints.column is None and not fitting:
+        ships = vessels.vessels_of(table, reading, strict=given_mw is None)
+        if ships.can_give_loads and (given_mw is None or reading.hints.load_table):
+            return _filled(vessels.loads_mw(ships, reading), reading), None
         if given_mw is None:
-            cause = "the calls have no power or energy column. Give the power that each draws."
+            cause = (
+                "the calls have no power or energy column, nor a ship type with a size in GT, dwt "
+                "or TEU. Give the power that each draws."
+            )
             reading.choices["column"] = [table.names[c] for c in table.of_kind(NUMBER)]
             raise reading.question(cause, "call_power_mw")
         reading.note(f"every call draws {given_mw:g} MW, as given.")
@@ -147,13 +154,17 @@ def _powers_mw(table: Table, stay_h: Floats, reading: Reading) -> tuple[Floats, 
     unit = units.unit_of(table, column, cell_units, reading)
     over_h = units.hours_per(table.names[column]) or np.where(stay_h > 0, stay_h, 1)
     power_mw = values * unit.factor / (over_h if unit.is_energy else 1)
-    if given_mw is not None:
+    return _filled(power_mw, reading), column
+
+
+def _filled(power_mw: Floats, reading: Reading) -> Floats:
+    if (given_mw := reading.hints.call_power_mw) is not None:
         empty = np.isnan(power_mw)
         power_mw[empty] = given_mw
         reading.note(
             f"{given_mw:g} MW is used for the {counted(int(empty.sum()), 'call')} with no value."
         )
-    return power_mw, column
+    return power_mw
 
 
 def _series(table: Table, found: CallColumns, month_first: bool, reading: Reading) -> Series:
@@ -161,11 +172,12 @@ def _series(table: Table, found: CallColumns, month_first: bool, reading: Readin
     stay_h = (departure_s - arrival_s) / HOUR_S
     power_mw, column = _powers_mw(table, stay_h, reading)
     name = "" if column is None else quoted(table.names[column])
+    unknown = f"{name} is empty" if name else "the load tables lack the ship's type or size"
     faults = {
         "the arrival or departure cannot be read": np.isnan(stay_h),
         "the call ends before it starts, or as it starts": stay_h <= 0,
         "the call lasts more than a year": stay_h > _LONGEST_STAY_H,
-        f"{name} is empty": np.isnan(power_mw),
+        unknown: np.isnan(power_mw),
         f"{name} is negative": power_mw < 0,
     }
     usable = np.ones(len(stay_h), dtype=bool)
@@ -184,8 +196,13 @@ def _series(table: Table, found: CallColumns, month_first: bool, reading: Readin
     for index in np.flatnonzero(usable & (power_mw > _HIGHEST_CALL_MW))[:1]:
         cause = f"{power_mw[index]:,.0f} MW for one ship is not credible. Is the unit right?"
         raise reading.question(cause, "unit", units.DEMAND_UNITS, int(table.rows[index]))
+    ships = vessels.vessels_of(table.keep(usable), reading, strict=False)
     calls = Calls(
-        arrival_s[usable].astype(np.int64), departure_s[usable].astype(np.int64), power_mw[usable]
+        arrival_s[usable].astype(np.int64),
+        departure_s[usable].astype(np.int64),
+        power_mw[usable],
+        ships.classes(),
+        ships.sizes.get("GT", np.full(len(ships.names), np.nan)),
     )
     _note_oddities(table.keep(usable), found, stay_h[usable], reading)
     too_long = np.ptp([calls.arrival_s.min(), calls.departure_s.max()]) > MAX_STEPS * QUARTER_S
@@ -194,9 +211,8 @@ def _series(table: Table, found: CallColumns, month_first: bool, reading: Readin
         raise reading.error(
             f"the calls of rows {first} and {last} lie too far apart (30 years at most)."
         )
-    start_s, load_mw = load_of_calls(calls)
-    left = int((~usable).sum())
-    return Series("demand", reading.name, start_s, QUARTER_S, load_mw, None, calls, left)
+    series = series_of_calls(reading.name, calls, tuple(ships.names))
+    return replace(series, rows_left_out=int((~usable).sum()))
 
 
 def _marked_cancelled(table: Table) -> Bools:

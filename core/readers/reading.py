@@ -9,6 +9,7 @@ from berthwise.core.clock import DEFAULT_TIMEZONE, zone_named
 from berthwise.core.fields import Declared, Record, declare, declared
 from berthwise.core.messages import AmbiguousInputError, InputError, Note
 from berthwise.core.series import Kind
+from berthwise.core.ships import LOAD_TABLES
 
 MAX_FILE_BYTES = 64 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -49,6 +50,10 @@ class Hints(Record):
     call_power_mw: float | None = declare(
         None, "Power of each call", "For a call list with no power or energy column.",
         unit="MW", group="demand", low=0.001, high=1000)
+    load_table: str | None = declare(
+        None, "Load table",
+        "For calls with a ship type and size. Empty takes IMO's where the file has the size in "
+        "its unit, and else Enova's.", group="demand", choices=LOAD_TABLES)
     eur_per_unit: float | None = declare(
         None, "Exchange rate", "Euros for one unit of the file's currency.",
         unit="€", group="prices", low=1e-6, high=1e4)

@@ -33,6 +33,7 @@ _SMALL = (
     "peak_import_mw",
     "vessel_price_eur_per_mwh",
 )
+_LIMITED = ("calls_served_share", "unserved_mwh", "cost_against_unlimited_eur")
 
 
 def layout() -> html.Section:
@@ -42,6 +43,7 @@ def layout() -> html.Section:
         tag("p", id="design", class_="lead"),
         markup.tiles(_LARGE, "large"),
         markup.tiles(_SMALL, "small"),
+        markup.tiles(_LIMITED, "small limited"),
     ]
     return html.Section(
         [
@@ -74,7 +76,9 @@ def _contents(result: Result) -> dict[str, Any]:
     ]
     if result.threshold_eur_per_mwh is not None:
         design.append(f"charges under {number(result.threshold_eur_per_mwh, 2)} €/MWh")
-    breaks = [f"This design has {text}." for text in result.broken_constraints]
+    breaks = [
+        f"This design has {text}." for text in result.broken_constraints if "served" not in text
+    ]
     notes = [note for note in result.notes if note not in result.cautions]
     if (price := result.vessel_price_eur_per_mwh) is not None:
         notes.append(
@@ -112,6 +116,7 @@ def answer(
         "contents": _contents(result),
         "defaults": sidebar.defaults_shown(study),
         "pays": result.npv_eur >= 0 and not result.calls_short,
+        "limited": result.cost_against_unlimited_eur is not None,
         "study": study.to_dict(),
     }
 

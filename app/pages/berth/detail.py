@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
 from berthwise.app import controls, markup
 from berthwise.app.figures import theme
@@ -16,7 +16,17 @@ _FINANCING = (
 )  # fmt: skip
 
 
-def layout() -> list[Any]:
+def dispatch_layout() -> html.Div:
+    card = controls.card(
+        "What the battery does",
+        "Drag to zoom in; double-click for the whole year. Times are local.",
+        theme.graph("dispatch", 520),
+        dcc.Store(id="dispatch-window"),
+    )
+    return state.follower("dispatch-study", card, id="part-operation")
+
+
+def money_layout() -> list[Any]:
     money = [
         controls.card(
             "Lifetime cost", "Each part in today's money.", theme.graph("cost-breakdown", 320)
@@ -28,16 +38,7 @@ def layout() -> list[Any]:
         ),
     ]
     return [
-        state.follower(
-            "dispatch-study",
-            controls.card(
-                "What the battery does",
-                "Drag to zoom in; double-click for the whole year. Times are local.",
-                theme.graph("dispatch", 520),
-                dcc.Store(id="dispatch-window"),
-            ),
-        ),
-        state.follower("money-study", *money, className="pair"),
+        state.follower("money-study", *money, className="pair", id="part-money"),
         controls.card(
             "Financing",
             "After Hugenholtz (2020): this year's earnings, until the first battery wears out.",

@@ -1,32 +1,45 @@
 """The berth page, in the order of a planner's questions: the answer, other sizes, the detail."""
 
+from typing import Any
+
 from dash import html
 
-from berthwise.app.pages.berth import answer, detail, grid_search, maps, ratios, sidebar, uploads
-from berthwise.core import sample_study
+from berthwise.app.pages.berth import (
+    answer,
+    best_size,
+    detail,
+    grid,
+    grid_search,
+    maps,
+    ratios,
+    sidebar,
+    uploads,
+)
+from berthwise.core import Study
 from berthwise.core.study import SERIES_FIELDS
 
+PARTS = {
+    "answer": "Answer",
+    "part-operation": "Operation",
+    "part-grid": "Grid",
+    "part-money": "Money",
+    "search": "Best size",
+    "part-data": "Data",
+}
 
-def page() -> html.Div:
-    brand = [
-        html.Strong("Berthwise"),
-        html.Span("Does a battery pay at this berth, and which size?"),
-    ]
+
+def page(study: Study) -> list[Any]:
     main = [
         *map(uploads.panel, SERIES_FIELDS),
         answer.layout(),
         maps.layout(),
-        *detail.layout(),
+        detail.dispatch_layout(),
+        *grid.layout(),
+        *detail.money_layout(),
         grid_search.layout(),
+        best_size.layout(),
         ratios.layout(),
         uploads.in_use_layout(),
         answer.notes_layout(),
     ]
-    return html.Div(
-        [
-            html.Header(brand),
-            sidebar.layout(sample_study().changed(strategy="day-ahead")),
-            html.Main(main),
-        ],
-        className="page",
-    )
+    return [sidebar.layout(study), html.Main(main)]

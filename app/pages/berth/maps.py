@@ -9,9 +9,11 @@ from berthwise.app import cache, controls
 from berthwise.app.figures import theme
 from berthwise.app.figures.heatmap import SURFACES, heatmap, ring
 from berthwise.app.pages.berth import state
+from berthwise.core import Study
 from berthwise.core.search import grid_of
+from berthwise.core.site import site_of
 
-_POWERS = 20
+_POWERS, _POWERS_WITH_CAPS = 20, 10  # choosing caps takes ten times as long
 _GRAPHS = [f"map-{name}" for name in SURFACES]
 
 
@@ -47,10 +49,14 @@ clientside_callback(
     prevent_initial_call=True,
 )
 def draw(request: dict[str, Any]) -> list[theme.Figure]:
-    study, top_mw, top_h = state.study_of(request["study"]), request["top_mw"], request["top_h"]
+    return maps_of(state.study_of(request["study"]), request["top_mw"], request["top_h"])
+
+
+def maps_of(study: Study, top_mw: float, top_h: float) -> list[theme.Figure]:
+    powers = _POWERS_WITH_CAPS if site_of(study).has_peak_charges else _POWERS
     grid = grid_of(
         study,
-        power_mw=np.linspace(0, top_mw, _POWERS + 1)[1:].round(10),
+        power_mw=np.linspace(0, top_mw, powers + 1)[1:].round(10),
         duration_h=np.linspace(0, top_h, 13 if top_h % 12 in (0, 6) else 11)[1:],
     )
     designs = cache.cached_sweep(study, grid).table()
@@ -58,7 +64,7 @@ def draw(request: dict[str, Any]) -> list[theme.Figure]:
     for figure in figures:
         figure["layout"]["shapes"] = [ring()]
         for side, top, count in (
-            ("xaxis", top_mw, _POWERS),
+            ("xaxis", top_mw, powers),
             ("yaxis", top_h, len(grid.duration_h)),
         ):
             figure["layout"][side]["range"] = [0, top + top / count / 2]

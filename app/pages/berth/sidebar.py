@@ -20,9 +20,9 @@ from berthwise.app import cache, controls, forms
 from berthwise.app.pages.berth import state, uploads
 from berthwise.core import Figures, Series, Study, clock, sample_demand
 from berthwise.core.fields import declared
+from berthwise.core.periods import years_on_offer
 from berthwise.core.samples import PUBLISHED_DESIGNS
 from berthwise.core.study import SERIES_FIELDS
-from berthwise.core.timeline import years_on_offer
 
 FIELDS = declared(Study)
 SLIDERS = ("power_mw", "duration_h", "threshold_eur_per_mwh")
@@ -32,7 +32,9 @@ _YEARS = {"price_year": "prices", "demand_year": "demand"}
 _SET = "set-controls"  # a store whose values go to the controls, by their ids
 _IN_VIEW = ("technology", "strategy")
 _FOLDED = {
+    "traffic": "Ships and traffic",
     "connection": "Grid connection",
+    "upgrade": "Grid upgrade",
     "tariff": "Tariff and taxes",
     "finance": "Costs and finance",
     "financing": "Loan and equity",
@@ -42,7 +44,12 @@ _FOLDED = {
     "battery": "Battery details",
     "period": "Calendar",
 }
-COMPONENTS = (*SERIES_FIELDS, *_YEARS, *SLIDERS)  # the inputs that are not plain fields
+COMPONENTS = (
+    *SERIES_FIELDS,
+    "other_berths",
+    *_YEARS,
+    *SLIDERS,
+)  # the inputs that are not plain fields
 
 
 def range_for(value: float, ranges: tuple[float, ...]) -> float:
@@ -104,30 +111,57 @@ def _year_prices(prices: Series, year: int | None, timezone: str) -> np.ndarray:
     return part if len(part) else prices.values
 
 
-def _threshold_scale(prices: np.ndarray) -> dict[str, Any]:
+def _holding(scale: dict[str, Any], value: float) -> dict[str, Any]:
+    return scale | {"min": min(scale["min"], value), "max": max(scale["max"], value)}
+
+
+def _threshold_scale(prices: np.ndarray, given: float | None = None) -> dict[str, Any]:
     """The mean has a stop of its own, where T is the exact mean and not the rounded one."""
     mean = round(float(prices.mean()))
     low, high = np.percentile(prices, [1, 99])
     low, high = min(0, int(low // 10 * 10)), max(int(-(-high // 10) * 10), mean + 10)
     marks = {low: str(low), mean: "mean", high: str(high)}
-    return {"min": low, "max": high, "step": 1, "marks": marks, "value": mean}
+    value = mean if given is None else given
+    if given == mean:  # a given T must not turn into the exact mean
+        del marks[mean]
+    return _holding({"min": low, "max": high, "step": 1, "marks": marks, "value": value}, value)
 
 
-def _year_field(name: str) -> html.Div:
-    field, box = FIELDS[name], controls.dropdown(name, {}, None)
-    return controls.labelled(name, field.label, field.help, box, id=f"{name}-field", hidden=True)
+def _year_field(name: str, study: Study) -> html.Div:
+    field, series, year = FIELDS[name], getattr(study, _YEARS[name]), getattr(study, name)
+    years = years_on_offer(series, clock.zone_named(study.timezone)) if series else []
+    box = controls.dropdown(name, {y: str(y) for y in (*years, year) if y}, year)
+    return controls.labelled(
+        name, field.label, field.help, box, id=f"{name}-field", hidden=not years
+    )
+
+
+def _other_berths(study: Study) -> html.Div:
+    chosen = [berth.digest for berth in study.other_berths]
+    choices = uploads.choices_of("demand", study)
+    return controls.labelled(
+        "other_berths",
+        "Other berths on this connection",
+        "Their demand is added. Upload each as berth demand first; it then appears here.",
+        controls.dropdown("other_berths", choices, chosen, multi=True, placeholder="None"),
+    )
 
 
 def layout(study: Study) -> html.Aside:
     def folded(title: str, *children: Any) -> html.Details:
         return html.Details([html.Summary(title), *children])
 
+    files = {"balancing": uploads.chooser("balancing", study), "traffic": _other_berths(study)}
+
     def group(name: str) -> html.Details:
         names = [n for n, field in FIELDS.items() if field.group == name and n not in COMPONENTS]
-        files = [uploads.chooser("balancing", study.balancing)] if name == "balancing" else []
-        return folded(_FOLDED[name], *files, controls.plain(forms.fields_of(study, names)))
+        return folded(_FOLDED[name], files.get(name), controls.plain(forms.fields_of(study, names)))
 
-    top_mw, top_h = _top_mw(study.demand), DURATION_RANGES_H[1]
+    top_mw = max(_top_mw(study.demand), range_for(study.power_mw, POWER_RANGES_MW))
+    if study.power_mw < top_mw / 100:
+        top_mw = range_for(2 * study.power_mw, POWER_RANGES_MW)
+    top_h = range_for(study.duration_h, DURATION_RANGES_H[1:])
+    prices = _year_prices(study.prices, study.price_year, study.timezone)
     ranges = [
         controls.labelled(
             name,
@@ -143,14 +177,16 @@ def layout(study: Study) -> html.Aside:
     form = controls.form(
         state.SETTINGS,
         forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]),
-        uploads.chooser("demand", study.demand),
-        _year_field("demand_year"),
-        uploads.chooser("prices", study.prices),
-        _year_field("price_year"),
+        uploads.chooser("demand", study),
+        _year_field("demand_year", study),
+        uploads.chooser("prices", study),
+        _year_field("price_year", study),
         html.Hr(),
-        _slider("power_mw", study.power_mw, **_power_scale(top_mw)),
-        _slider("duration_h", study.duration_h, **_duration_scale(top_h)),
-        _slider("threshold_eur_per_mwh", **_threshold_scale(study.prices.values)),
+        _slider("power_mw", study.power_mw, **_holding(_power_scale(top_mw), study.power_mw)),
+        _slider(
+            "duration_h", study.duration_h, **_holding(_duration_scale(top_h), study.duration_h)
+        ),
+        _slider("threshold_eur_per_mwh", **_threshold_scale(prices, study.threshold_eur_per_mwh)),
         controls.plain(forms.fields_of(study, _IN_VIEW)),
         *map(group, _FOLDED),
         folded("Slider ranges", *ranges),
@@ -163,6 +199,7 @@ def study_from(shown: dict[str, Any], marks: dict[str, str]) -> Study:
     values: dict[str, Any] = {
         name: shown[name] for name in SERIES_FIELDS if shown[name] != state.NO_FILE
     }
+    values["other_berths"] = shown["other_berths"]
     values |= forms.values_of(Study, shown)
     threshold = values["threshold_eur_per_mwh"]
     if isinstance(threshold, int | float) and marks.get(f"{threshold:g}") == "mean":
@@ -172,6 +209,14 @@ def study_from(shown: dict[str, Any], marks: dict[str, str]) -> Study:
 
 clientside_callback(
     ClientsideFunction("berthwise", "setControls"), Input(_SET, "data"), prevent_initial_call=True
+)
+
+
+clientside_callback(
+    ClientsideFunction("berthwise", "withFiles"),
+    Output("other_berths", "options"),
+    Input("demand", "options"),
+    prevent_initial_call=True,
 )
 
 

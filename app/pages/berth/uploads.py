@@ -25,7 +25,7 @@ from berthwise.app.labels import facts_line, sentence
 from berthwise.app.pages.berth import state
 from berthwise.app.tables import Table
 from berthwise.app.templates import TEMPLATES
-from berthwise.core import AmbiguousInputError, InputError, Series
+from berthwise.core import AmbiguousInputError, InputError, Series, Study
 from berthwise.core.messages import counted
 from berthwise.core.readers.cells import check_size
 from berthwise.core.readers.read import read
@@ -51,16 +51,18 @@ _TEMPLATES = {
     "balancing": {"balancing": "prices"},
 }
 _CHARTED = ("demand", "prices")
-_FROM_THE_FILE = (
-    "sheet",
-    "column",
-    "down_column",
-    "unit",
-)  # their choices come with each file
+_FROM_THE_FILE = ("sheet", "column", "down_column", "unit")  # each file brings their choices
 
 
-def chooser(kind: Kind, chosen: Series | None) -> html.Div:
-    choices = {d: f"Sample: {s.name}" for d, s in cache.samples().items() if s.kind == kind}
+def choices_of(kind: Kind, study: Study) -> dict[str, str]:
+    """Return the samples of a kind, and the study's own files."""
+    own = [getattr(study, kind), *(study.other_berths if kind == "demand" else ())]
+    samples = {d: f"Sample: {s.name}" for d, s in cache.samples().items() if s.kind == kind}
+    return samples | {s.digest: s.name for s in own if s and s.digest not in samples}
+
+
+def chooser(kind: Kind, study: Study) -> html.Div:
+    choices, chosen = choices_of(kind, study), getattr(study, kind)
     if kind in _WITHOUT:
         choices[state.NO_FILE] = _WITHOUT[kind]
     value = chosen.digest if chosen else state.NO_FILE
@@ -110,7 +112,7 @@ def in_use_layout() -> html.Div:
         content = controls.card(_TITLES[kind], "", facts, chart)
         return state.follower(f"{kind}-in-use", content, only=(kind, "timezone"))
 
-    return html.Div([card(kind) for kind in _CHARTED], className="pair")
+    return html.Div([card(kind) for kind in _CHARTED], className="pair", id="part-data")
 
 
 def _receive(incoming: dict[str, Any], kind: Kind) -> dict[str, str]:
@@ -199,6 +201,7 @@ def _register(kind: Kind) -> None:
         state={
             "file": State(f"{kind}-file", "data"),
             "choices": State(kind, "options"),
+            "shared": State("other_berths", "value"),
             "settings": State(state.SETTINGS, "data"),
         },
         prevent_initial_call=True,
@@ -209,6 +212,7 @@ def _register(kind: Kind) -> None:
         shown: dict[str, Any],
         file: dict[str, str] | None,
         choices: list[dict[str, str]],
+        shared: list[str] | None,
         settings: dict[str, Any],
     ) -> dict[str, Any]:
         """Read the file, and put it to use unless something is wrong or needs the user's word."""
@@ -243,7 +247,8 @@ def _register(kind: Kind) -> None:
                 view |= {"accept hidden": False, "accept": f"Use the other {calls}"}
             else:
                 view["outcome"] = _described(series, timezone, "This file is now in use.", "done")
-                others = [choice for choice in choices if choice["label"] != series.name]
+                stays = set(shared or ()) - {series.digest}
+                others = [c for c in choices if c["label"] != series.name or c["value"] in stays]
                 view["chosen"] = cache.keep_series(series)
                 view["choices"] = others + controls.options({series.digest: series.name})
         return view | ({"reading": _reading_view(reading, asked)} if reading else {})

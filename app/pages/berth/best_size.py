@@ -1,0 +1,39 @@
+"""Each technology's best size, as a background job."""
+
+from typing import Any
+
+from dash import html
+
+from berthwise.app import controls, tables
+from berthwise.app.pages import job_panel
+from berthwise.app.pages.berth import sidebar, state
+from berthwise.core import best_sizes, evaluate
+from berthwise.core.connection import planning
+from berthwise.core.progress import Progress
+
+_DESIGN = ("technology", "power_mw", "duration_h")
+
+
+def layout() -> html.Section:
+    return controls.card(
+        "Best size of each technology",
+        "Any kW and kWh, or none, ranked by the berth's yearly cost. A screen, not a final design.",
+        sidebar.technologies_control("size-technology", ["lfp", "lfp-hansen", "nas-hansen"]),
+        job_panel.layout("size", "Find the best sizes"),
+    )
+
+
+def _find(progress: Progress, stored: dict[str, Any], names: list[str]) -> job_panel.Outcome:
+    study = planning(state.study_from(stored))
+    found = best_sizes(study, technology=names, progress=progress)
+    children, best = [controls.table(tables.best_sizes(found))], tables.records(found)[0]
+    if not best["power_mw"]:
+        return job_panel.Outcome(children, _DESIGN)
+    result = evaluate(study.changed(**{name: best[name] for name in _DESIGN}))
+    children.append(controls.cautions(result.cautions))
+    return job_panel.Outcome(
+        children, _DESIGN, sidebar.design_values(result, [*_DESIGN, "strategy"])
+    )
+
+
+job_panel.register("size", _find, state.STUDY, ["size-technology"], unit="technologies")

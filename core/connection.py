@@ -1,0 +1,210 @@
+"""A connection that is too small: the least that will do, and what a battery costs in its place."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from berthwise.core.battery import Battery, battery_of
+from berthwise.core.clock import STEP_H
+from berthwise.core.dispatch.shaving import least_unserved_mwh
+from berthwise.core.economics import ledger, lifetime
+from berthwise.core.economics.financing import recovery_factor
+from berthwise.core.evaluation import evaluate
+from berthwise.core.fields import declared
+from berthwise.core.messages import InputError
+from berthwise.core.progress import Progress, each
+from berthwise.core.site import Site, site_of, site_on
+from berthwise.core.study import Study
+from berthwise.core.timeline import Timeline, timeline_of
+
+_POWER, _DURATION = (declared(Study)[name] for name in ("power_mw", "duration_h"))
+_NO_LIMIT = dict.fromkeys(("import_limit_mw", "import_limit_mva", "contract_mw"))
+_POINTS = 12
+_FIGURES = (
+    "power_mw", "duration_h", "energy_mwh", "investment_eur", "system_cost_eur",
+    "cost_against_unlimited_eur",
+)  # fmt: skip
+
+
+class Connection(NamedTuple):
+    """The present design's connection. A size is None if no connection would do."""
+
+    without_battery_mw: float
+    smallest_mw: float | None
+    smallest_with_margin_mw: float | None
+    outage_limit_mw: float | None  # the study's limit, or else the smallest
+    outage_calls_mean: float
+    outage_calls_worst: int
+    upgrade_eur_per_year: float | None
+
+
+def _lowest(
+    suffices: Callable[[float], bool], low: float, high: float, digits: int = 4
+) -> float | None:
+    """Return the least value that suffices, rounded up."""
+    if not suffices(high):
+        return None
+    if suffices(low):
+        return low
+    while high - low > 0.1 ** (digits + 1) * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    return rounded_up(high, digits)
+
+
+def rounded_up(value: float, digits: int = 4) -> float:
+    unit = 10 ** (np.floor(np.log10(value)) + 1 - digits)
+    return float(f"{np.ceil(value / unit - 1e-7) * unit:.{digits}g}")
+
+
+def _serves(site: Site, battery: Battery, reserve: float) -> bool:
+    usable = battery.narrowed(reserve * (battery.top_mwh - battery.floor_mwh), 0)
+    return least_unserved_mwh(site, usable) < 1e-10
+
+
+def _scaled(timeline: Timeline, factor: float) -> Timeline:
+    return replace(timeline, demand_mw=timeline.demand_mw * factor)
+
+
+def _limited(study: Study, limit_mw: float) -> Study:
+    """Return the study on a connection of this size in both directions."""
+    export_mw = limit_mw if study.export_limit_mw is None else min(study.export_limit_mw, limit_mw)
+    return study.changed(**_NO_LIMIT | {"import_limit_mw": limit_mw, "export_limit_mw": export_mw})
+
+
+def _smallest_mw(study: Study, battery: Battery, factor: float, reserve: float) -> float | None:
+    site = site_on(_scaled(timeline_of(study), factor), study.changed(**_NO_LIMIT))
+
+    def suffices(limit_mw: float) -> bool:
+        import_mwh = np.minimum(site.import_mwh, limit_mw * STEP_H)
+        return _serves(replace(site, import_mwh=import_mwh), battery, reserve)
+
+    return _lowest(suffices, 0, site.timeline.demand_mw.max() + battery.step_mwh / STEP_H, 5)
+
+
+def connection_of(study: Study) -> Connection:
+    """Return the smallest connection on which the study's battery serves every call, and more."""
+    battery = battery_of(study.catalogue_row, study.power_mw, study.duration_h, study.start_share)
+    site, bare_mw = site_of(study), _smallest_mw(study, battery, 1, 0)
+    if bare_mw is not None and not site.is_limited:
+        site = site_of(_limited(study, bare_mw))
+    lost = _calls_lost(site, round(study.outage_hours / STEP_H))
+    limit_mw, upgrade_eur = float(site.import_mwh.max()) / STEP_H, study.upgrade_eur
+    if upgrade_eur is not None:
+        years = np.array(study.upgrade_years, dtype=float)
+        upgrade_eur *= float(recovery_factor(study.discount_rate, years))
+    return Connection(
+        float(site.timeline.demand_mw.max()),
+        bare_mw,
+        _smallest_mw(study, battery, study.peak_factor, study.reserve_share),
+        limit_mw if np.isfinite(limit_mw) else None,
+        float(lost.mean()),
+        int(lost.max()),
+        upgrade_eur,
+    )
+
+
+def _calls_lost(site: Site, steps: int) -> np.ndarray:
+    """Return, for each start of an outage, the calls that need the battery during it."""
+    over = np.flatnonzero(ledger.unserved_mwh(site, np.zeros(len(site.need_mwh))))
+    calls, changes = site.timeline.calls, np.zeros(len(site.need_mwh) + 1)
+    for begin, end in zip(*(np.searchsorted(over, side) for side in calls[:2]), strict=True):
+        if end > begin:
+            changes[max(over[begin] - steps + 1, 0)] += 1
+            changes[over[end - 1] + 1] -= 1
+    return changes.cumsum()[:-1]
+
+
+def least_power_mw(site: Site) -> float:
+    return max(float((site.need_mwh - site.import_mwh).max()) / STEP_H, 0.0)
+
+
+def least_duration_h(study: Study, site: Site, power_mw: float, reserve: float = 0) -> float | None:
+    """Return the shortest duration at which a battery of this power serves every call."""
+    assert _DURATION.low and _DURATION.high
+    row = study.catalogue_row
+
+    def suffices(duration_h: float) -> bool:
+        return _serves(site, battery_of(row, power_mw, duration_h, study.start_share), reserve)
+
+    # A large store's self-discharge can outrun the connection, so the largest may not suffice.
+    enough_h = next((h for h in (1, 3, 10, 30, _DURATION.high) if suffices(h)), None)
+    return enough_h and _lowest(suffices, _DURATION.low, enough_h)
+
+
+def cheapest_serving(study: Study, site: Site, reserve: float = 0) -> tuple[float, float] | None:
+    """Return the MW and hours of the smallest investment that serves every call, if any does.
+
+    More power than the shortfall can pay, because it recharges faster between calls.
+    """
+    assert _POWER.low and _POWER.high
+    least_mw = rounded_up(max(least_power_mw(site), _POWER.low))
+    most_mw = min(4 * float(site.timeline.demand_mw.max()), _POWER.high)
+    found: dict[tuple[float, float], float] = {}
+
+    def investment_eur(log_mw: float) -> float:
+        power_mw = rounded_up(np.exp(log_mw))
+        if (duration_h := least_duration_h(study, site, power_mw, reserve)) is None:
+            return 1e15 - 1e12 * log_mw
+        size = np.array([[power_mw], [duration_h], [0], [0]])
+        found[power_mw, duration_h] = lifetime.outlays_of(study, *size).investment_eur[0]
+        return found[power_mw, duration_h]
+
+    if least_mw <= most_mw:
+        investment_eur(np.log(least_mw))
+        bounds = np.log([least_mw, most_mw])
+        minimize_scalar(investment_eur, bounds=bounds, method="bounded", options={"xatol": 0.01})
+    return min(found, key=lambda size: found[size], default=None)
+
+
+def planning(study: Study) -> Study:
+    """Return the study with a strategy that saves energy for the ships, as the rule does not."""
+    return study.changed(strategy="day-ahead") if study.strategy == "threshold" else study
+
+
+def trade_off(
+    study: Study, *, limit_mw: Iterable[float] | None = None, progress: Progress | None = None
+) -> pd.DataFrame:
+    """Return, for each connection size, the cheapest battery that serves every call.
+
+    Each size has a row for the bare demand, and one with the peak factor and the reserve. That
+    battery is costed on the bare demand too. Its figures are NaN where no battery will do.
+    """
+    demand_mw = timeline_of(study).demand_mw
+    if not demand_mw.any():
+        raise InputError("The berth has no demand, so any connection will do.")
+    if limit_mw is None:
+        span_mw = np.linspace(demand_mw.mean(), demand_mw.max() * study.peak_factor, _POINTS + 1)
+        own_mw = float(site_of(study).import_mwh.max()) / STEP_H
+        limit_mw = [
+            *(rounded_up(mw, 3) for mw in span_mw[1:]),
+            *[own_mw] * int(own_mw < span_mw[-1]),
+        ]
+    cases = [
+        (_limited(study, mw), margin) for mw in sorted(set(limit_mw)) for margin in (False, True)
+    ]
+    return pd.DataFrame(each(partial(_point, planning(study).strategy), cases, progress))
+
+
+def _point(strategy: str, case: tuple[Study, bool]) -> dict[str, Any]:
+    study, margin = case
+    factor, reserve = (study.peak_factor, study.reserve_share) if margin else (1, 0)
+    site = site_of(study)
+    sized_on = site_on(_scaled(site.timeline, factor), study)
+    point = {"limit_mw": study.import_limit_mw, "with_margin": margin}
+    if least_power_mw(sized_on) < 1e-9:
+        return point | dict.fromkeys([*_FIGURES, "battery_eur_per_year"], 0.0)
+    if (size := cheapest_serving(study, sized_on, reserve)) is None:
+        return point | dict.fromkeys([*_FIGURES, "battery_eur_per_year"], np.nan)
+    row = study.catalogue_row
+    floor_share = row.floor_share + reserve * (row.top_share - row.floor_share)
+    design = {"power_mw": size[0], "duration_h": size[1], "floor_share": min(floor_share, 0.95)}
+    result = evaluate(study.changed(strategy=strategy, **design))
+    yearly_eur = result.system_cost_eur / lifetime.annuity_factor(lifetime.terms_of(study))
+    figures = {name: getattr(result, name) for name in _FIGURES}
+    return point | figures | {"battery_eur_per_year": yearly_eur}
