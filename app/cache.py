@@ -12,13 +12,16 @@ import diskcache
 
 from berthwise.app import settings
 from berthwise.core import search
-from berthwise.core.fields import declared
+from berthwise.core.catalogue import shipped
+from berthwise.core.fields import Content, declared
 from berthwise.core.messages import InputError
 from berthwise.core.samples import BERTHS, PRICE_YEARS, sample_demand, sample_prices
 from berthwise.core.series import Series
 from berthwise.core.study import Study
 
-_NOT_IN_SWEEPS = [name for name, field in declared(Study).items() if field.group == "upgrade"]
+_NOT_IN_SWEEPS = [
+    name for name, field in declared(Study).items() if field.group in ("upgrade", "risk")
+]
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
@@ -88,13 +91,17 @@ def keep_series(series: Series) -> str:
 
 @cache
 def samples() -> dict[str, Series]:
-    shipped = [*map(sample_demand, BERTHS), *map(sample_prices, PRICE_YEARS)]
-    return {series.digest: series for series in shipped}
+    found = [*map(sample_demand, BERTHS), *map(sample_prices, PRICE_YEARS)]
+    return {series.digest: series for series in found}
 
 
 @lru_cache(maxsize=8)
 def find_series(digest: str) -> Series:
     return samples().get(digest) or Series.from_bytes(_kept(f"series {digest}"))
+
+
+def find_content(digest: str) -> Content:
+    return shipped() if digest == shipped().digest else find_series(digest)
 
 
 def _kept(key: str) -> bytes:

@@ -7,8 +7,17 @@ from flask import Response
 
 from berthwise.app import cache, jobs
 from berthwise.app.pages import router
-from berthwise.core import compare_strategies, evaluate, sample_study, sweep
+from berthwise.app.pages.berth import maps, sidebar
+from berthwise.core import (
+    compare_strategies,
+    evaluate,
+    example_study,
+    monte_carlo,
+    sample_study,
+    sweep,
+)
 from berthwise.core.readers.reading import MAX_FILE_BYTES
+from berthwise.core.samples import EXAMPLES
 
 _POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
@@ -17,12 +26,15 @@ _POLICY = (
 
 
 def warm_up() -> None:
-    """Compile or load every kernel, so that no user waits for that."""
+    """Compile or load every kernel and draw the opening maps, so that no user waits for that."""
     cache.samples()
     study = sample_study()
     evaluate(study).cash_flow()
     compare_strategies(study.changed(tariff="stedin-ms", import_limit_mw=2))
     sweep(study, power_mw=[1, 2, 3, 4])
+    monte_carlo(study, draws=10)
+    opening = example_study(next(iter(EXAMPLES)))
+    maps.maps_of(opening, *sidebar.ranges_of(opening))
 
 
 def create_app() -> Dash:

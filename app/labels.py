@@ -40,7 +40,7 @@ LABELS = {
         "Above zero, it pays."),
     "operating_profit_eur": Label(
         "Operating profit", "a year", euros,
-        "How much lower the berth's yearly cost is with the battery, before paying for it."),
+        "How much lower the berth's yearly cost is with a new battery, before paying for it."),
     "cycles_per_year": Label(
         "Cycles", "a year", number,
         "How often the usable capacity is filled and emptied. More cycles wear it out sooner."),
@@ -77,6 +77,20 @@ LABELS = {
         "Cost of the limit", "a year", euros,
         "The berth's yearly cost with this battery, less that with no battery and no limit. "
         "Set this against a grid upgrade; under zero, the battery wins even against a free one."),
+    "irr": Label(
+        "Internal rate of return", "", lambda rate: percent(rate, 1),
+        "IRR: the discount rate at which the NPV would be zero."),
+    "discounted_payback_years": Label(
+        "Discounted payback", "years", amount,
+        "When the running total turns positive for good. n/a: not within its life."),
+    "block_life_years": Label(
+        "Block life", "years", amount, "How long the storage blocks last."),
+    "lowest_capacity": Label(
+        "Lowest capacity", "of new", percent, "At its most faded. n/a while ageing is off."),
+    "fade_from_cycling": Label(
+        "Fade from cycling", "", percent, "The rest of the fade comes from time."),
+    "faded_profit_eur": Label(
+        "Profit when faded", "a year", euros, "The operating profit at the lowest capacity."),
     "investment_eur": Label("Investment", "", euros, "What the battery costs to buy and build."),
     "payback_years": Label(
         "Simple payback", "years", amount,
@@ -95,6 +109,14 @@ LABELS = {
         "capital, less the investment. Unlike the NPV above, it replaces and removes nothing."),
 }
 # fmt: on
+RETURNS = (
+    "irr",
+    "discounted_payback_years",
+    "block_life_years",
+    "lowest_capacity",
+    "fade_from_cycling",
+    "faded_profit_eur",
+)  # fmt: skip
 
 
 def written(design: Figures | Mapping[str, Any], name: str) -> str:

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from berthwise.app.labels import LABELS, amount, percent, written
-from berthwise.core.catalogue import technology_labels
+from berthwise.core import Result
 from berthwise.core.connection import Connection
+from berthwise.core.risk import Risk
+from berthwise.core.sensitivity import BreakEven
 from berthwise.core.study import STRATEGIES, Study
+from berthwise.core.technology import technology_labels
 from berthwise.core.wording import euros, number
 
 
@@ -179,3 +182,124 @@ def connection_lines(study: Study, found: Connection) -> list[str]:
             f"{study.upgrade_years} years."
         )
     return lines
+
+
+def cases(found: pd.DataFrame) -> Table:
+    figures = ("npv_eur", "operating_profit_eur", "cycles_per_year")
+    return Table(
+        ["Case", "Change in NPV", *_names(*figures)],
+        [
+            [f"{row['varied']}: {row['case']}", euros(row["change_eur"]), *_cells(row, *figures)]
+            for row in records(found)
+        ],
+    )
+
+
+def break_even_lines(found: BreakEven) -> list[str]:
+    price, spread, fee = (
+        found.battery_price_factor,
+        found.price_spread_factor,
+        found.fee_eur_per_mwh,
+    )
+    lines = ["No battery price brings the NPV to zero.", "No price spread brings the NPV to zero."]
+    if price is not None:
+        per_kwh = number(found.battery_eur_per_kwh or 0)
+        lines[0] = (
+            f"NPV is zero at €{per_kwh} per kWh installed: {percent(price)} of the listed price."
+        )
+    if spread is not None:
+        deviation = number(found.price_spread_eur_per_mwh or 0)
+        lines[1] = (
+            f"NPV is zero if prices spread {spread:.2f} times as widely as in the file: "
+            f"a standard deviation of €{deviation} per MWh."
+        )
+    if fee is not None:
+        lines.append(
+            f"NPV is zero at a fee of €{number(fee, 2)} per MWh." if fee else "It needs no fee."
+        )
+    if found.cost_year is not None:
+        lines.append(
+            f"A line through the NPVs at 2020 and 2030 costs is zero in {found.cost_year:.0f}."
+        )
+    return lines
+
+
+def wear_costs(found: pd.DataFrame) -> Table:
+    figures = ("npv_eur", "operating_profit_eur", "cycles_per_year", "block_life_years")
+    return Table(
+        ["Wear cost, €/MWh", *_names(*figures)],
+        [[f"{row['wear_eur_per_mwh']:g}", *_cells(row, *figures)] for row in records(found)],
+    )
+
+
+def price_years(found: pd.DataFrame) -> Table:
+    def sized(row: dict[str, Any], name: str) -> list[str]:
+        if row[f"{name}_npv_eur"] is None:
+            return ["None meets the constraints", ""]
+        size = f"{amount(row[f'{name}_power_mw'])} MW × {amount(row[f'{name}_duration_h'])} h"
+        return [size, euros(row[f"{name}_npv_eur"])]
+
+    head = [
+        "Prices",
+        "This design: profit",
+        "NPV",
+        "Best for that year",
+        "NPV",
+        "Holds up best",
+        "NPV",
+    ]
+    return Table(
+        head,
+        [
+            [
+                r["year"],
+                *_cells(r, "operating_profit_eur", "npv_eur"),
+                *sized(r, "best"),
+                *sized(r, "robust"),
+            ]
+            for r in records(found)
+        ],
+    )
+
+
+def risk_lines(found: Risk) -> list[str]:
+    years = ", ".join(sorted({*found.draws.year}))
+    lines = [
+        f"The chance of a loss is {percent(found.loss_chance)}, in {len(found.draws):,} draws.",
+        f"NPV: P10 {euros(found.p10_eur)}, P50 {euros(found.p50_eur)}, P90 {euros(found.p90_eur)}. "
+        "One draw in ten lies under P10, and one in ten over P90.",
+        f"Each draw keeps one price year for the whole life, out of {years}.",
+    ]
+    short = f"In {percent(found.short_chance)} of the draws, some call is not served in full."
+    return lines + [short] * bool(found.short_chance)
+
+
+def cash_flow(result: Result) -> Table:
+    flows = result.cash_flow(discounted=False)
+    flows = flows.loc[:, flows.any()].assign(Net=flows.sum(axis=1))
+    flows["Running total today"] = result.cash_flow().sum(axis=1).cumsum()
+    lines = flows.itertuples(name=None)
+    return Table(["Year", *flows], [[str(year), *map(_whole_euros, rest)] for year, *rest in lines])
+
+
+def ship_costs(result: Result) -> Table:
+    costs = result.ship_costs()
+    oil, ets, penalty = (costs[part] or 0 for part in ("gas_oil", "ets", "fueleu_penalty"))
+    fuel, shore = result.study.fuel, costs["shore_power"]
+    burns = f"{fuel['fuel_g_per_kwh']:g} g/kWh at €{number(fuel['fuel_eur_per_t'])} a tonne"
+    rows = [
+        ["Shore power, with the break-even fee", "n/a" if shore is None else _whole_euros(shore)],
+        [f"Own engines: {burns}", _whole_euros(oil)],
+        ["… with the EU ETS", _whole_euros(oil + ets)],
+        ["… and the FuelEU penalty from 2030, at least", _whole_euros(oil + ets + penalty)],
+    ]
+    return Table(["What a ship pays", "Per MWh"], rows)
+
+
+def emissions(found: pd.DataFrame) -> Table:
+    names = {"CO2": "CO₂, less the grid's", "NOx": "NOx", "SO2": "SO₂", "PM10": "Particles (PM10)"}
+    lines = found.round(6).itertuples(name=None)
+    return Table(
+        ["Tonnes avoided a year", "By shore power", "Of that, by the battery"],
+        [[names[name], *(amount(tonnes + 0.0) for tonnes in rest)] for name, *rest in lines],
+    )

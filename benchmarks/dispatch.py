@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from benchmarks.timing import best_s, faster, slower
-from berthwise.core import Study, evaluate, sample_study, sweep
+from berthwise.core import Study, evaluate, monte_carlo, sample_study, sweep
 from berthwise.core.dispatch import caps, strategies
 from berthwise.core.site import site_of
 from tests.peers.programme import best_saving
@@ -41,6 +41,10 @@ def rows() -> Iterator[str]:
     yield faster("The same on new prices, with all figures", first_s, highs_s, None)
     yield slower("`day-ahead`, against `optimal`", ahead_s, optimal_s, 4)
     yield faster("A 20 × 20 map of `optimal`, against one cell by HiGHS", map_s, highs_s, 1)
+
+    ahead = study.changed(strategy="day-ahead")
+    (risk_s,) = best_s(lambda: monte_carlo(ahead), rounds=1)
+    yield faster("1,000 Monte Carlo years, against 5 years by HiGHS", risk_s, 5 * highs_s, 1)
 
     charged = study.changed(peak_eur_per_kw_month=5.2943)
     months = result.steps().index.tz_convert(study.timezone).month.to_numpy() - 1  # type: ignore[attr-defined]

@@ -6,8 +6,10 @@ from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.figures import Figures
 from berthwise.core.messages import AmbiguousInputError, InputError
 from berthwise.core.readers.read import read_balancing_prices, read_demand, read_prices
+from berthwise.core.risk import by_price_year, monte_carlo
 from berthwise.core.samples import example_study, sample_demand, sample_prices, sample_study
 from berthwise.core.search import Sweep, sweep
+from berthwise.core.sensitivity import break_even, sensitivities, wear_costs
 from berthwise.core.series import Series
 from berthwise.core.sizing import best_sizes
 from berthwise.core.study import Study
@@ -22,16 +24,21 @@ __all__ = [
     "Sweep",
     "best_ratios",
     "best_sizes",
+    "break_even",
+    "by_price_year",
     "compare_strategies",
     "connection_of",
     "evaluate",
     "example_study",
+    "monte_carlo",
     "read_balancing_prices",
     "read_demand",
     "read_prices",
     "sample_demand",
     "sample_prices",
     "sample_study",
+    "sensitivities",
     "sweep",
     "trade_off",
+    "wear_costs",
 ]

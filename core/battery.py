@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from berthwise.core.catalogue import Technology
 from berthwise.core.clock import STEP_H
+from berthwise.core.technology import Technology
 
 
 class Battery(NamedTuple):
@@ -28,6 +28,11 @@ class Battery(NamedTuple):
         floor, top = self.floor_mwh + bottom_mwh, self.top_mwh - top_mwh
         start, end = (min(max(level, floor), top) for level in (self.start_mwh, self.end_mwh))
         return self._replace(floor_mwh=floor, top_mwh=top, start_mwh=start, end_mwh=end)
+
+    def faded(self, capacity: float) -> "Battery":
+        """Return the battery with a share of its capacity left."""
+        levels = ("floor_mwh", "top_mwh", "start_mwh", "end_mwh")
+        return self._replace(**{name: getattr(self, name) * capacity for name in levels})
 
 
 def battery_of(row: Technology, power_mw: float, duration_h: float, start_share: float) -> Battery:

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from berthwise.core.catalogue import technology_labels
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.fields import declared
 from berthwise.core.progress import Progress, each
 from berthwise.core.site import site_of
 from berthwise.core.study import STRATEGIES, Study
+from berthwise.core.technology import technology_labels
 
 _RATIOS_PER_H = np.geomspace(1 / 48, 4, 15)
 _REFINEMENTS = 4

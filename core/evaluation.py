@@ -8,15 +8,29 @@ import pandas as pd
 
 from berthwise.core import wording
 from berthwise.core.arrays import Floats
-from berthwise.core.catalogue import CAPEX_PARTS
+from berthwise.core.assessment import assess
 from berthwise.core.clock import STEP_H
 from berthwise.core.constraints import breaches
 from berthwise.core.dispatch import strategies
-from berthwise.core.economics import bills, ledger, lifetime
-from berthwise.core.figures import Columns, Figures, figure_columns, plain_values
+from berthwise.core.economics import bills, ledger, lifetime, shipowner
+from berthwise.core.figures import (
+    Aged,
+    Columns,
+    Figures,
+    by_year,
+    growth,
+    outlays_with,
+    plain_values,
+)
 from berthwise.core.notes import design_notes
 from berthwise.core.site import Site, site_of
 from berthwise.core.study import Study
+from berthwise.core.technology import CAPEX_PARTS
+
+_FOR_CASH_FLOW = (
+    "power_mw", "duration_h", "cycles_per_year", "delivered_mwh", "operating_profit_eur",
+    "faded_profit_eur",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -25,6 +39,7 @@ class Result(Figures):
 
     study: Study = field(repr=False)
     _run: ledger.Dispatch = field(repr=False, compare=False)
+    _aged: Aged | None = field(repr=False, compare=False)
 
     @property
     def verdict(self) -> str:
@@ -58,16 +73,37 @@ class Result(Figures):
         """Return the calls during which load went unserved."""
         return bills.short_calls(site_of(self.study), self._run.flows_mwh)
 
-    def cash_flow(self) -> pd.DataFrame:
-        """Return present values in euros by year and part, costs negative. They sum to the NPV."""
-        terms = lifetime.terms_of(self.study)
+    def cash_flow(self, *, discounted: bool = True) -> pd.DataFrame:
+        """Return euros by year and part, costs negative. The present values sum to the NPV.
+
+        Undiscounted, each amount stands at the end of its year, so a replacement that falls
+        due earlier carries interest until then.
+        """
+        study, terms = self.study, lifetime.terms_of(self.study)
         factors = lifetime.discount_factors(terms)
-        use = np.array([[self.power_mw, self.duration_h, self.cycles_per_year, self.delivered_mwh]])
-        outlays = np.concatenate(lifetime.outlays_of(self.study, *use.T))
+        year = {name: np.array([getattr(self, name)], dtype=float) for name in _FOR_CASH_FLOW}
+        design = strategies.Designs(year["power_mw"], year["duration_h"], np.zeros(1))
+        outlays = np.concatenate(outlays_with(study, design, year, self._aged))
         costs_eur, _ = lifetime.costs_by_year_eur(terms, factors, outlays)
+        profits = by_year(study, year["operating_profit_eur"], year["faded_profit_eur"], self._aged)
         flows = dict(zip(lifetime.COST_PARTS, 0.0 - costs_eur, strict=True))
-        flows["Operating profit"] = np.pad(self.operating_profit_eur * factors[1:-1], 1)
-        return pd.DataFrame(flows).rename_axis("year")
+        flows["Operating profit"] = np.pad(profits[0] * growth(study) * factors[1:-1], 1)
+        table = pd.DataFrame(flows).rename_axis("year")
+        return table if discounted else table.div(factors, axis=0)
+
+    def capacity(self) -> pd.Series:
+        """Return the mean share of its capacity that the battery has in each year."""
+        lowest = np.array([self.lowest_capacity or 1.0])
+        shares = by_year(self.study, np.ones(1), lowest, self._aged)[0]
+        return pd.Series(shares, pd.RangeIndex(1, len(shares) + 1, name="year"))
+
+    def ship_costs(self) -> dict[str, float | None]:
+        """Return a ship's euros per MWh: on shore power, and each part of running its engines."""
+        return shipowner.costs(self.study, self.vessel_price_eur_per_mwh)
+
+    def emissions(self) -> pd.DataFrame:
+        """Return the tonnes a year that shore power avoids, and the battery's part in that."""
+        return shipowner.emissions(self.study, self._run.flows_mwh)
 
     def cost_breakdown(self) -> dict[str, float]:
         """Return the parts of `system_cost_eur`, as present values in euros."""
@@ -80,7 +116,7 @@ class Result(Figures):
     def _capex_eur_per_kwh(self) -> Floats:
         size = np.array([self.power_mw]), np.array([self.duration_h])
         parts: Floats = self.study.catalogue_row.capex_eur_per_kwh(*size)[0]
-        return parts
+        return parts * self.study.cost_factor
 
 
 def described(study: Study, site: Site, columns: Columns, index: int) -> dict[str, Any]:
@@ -106,9 +142,11 @@ def evaluate(study: Study) -> Result:
     >>> round(evaluate(sample_study()).operating_profit_eur)
     118564
     """
-    site = site_of(study)
+    return evaluate_on(site_of(study), study)
+
+
+def evaluate_on(site: Site, study: Study) -> Result:
     design = strategies.design_of(study, site)
-    (battery,) = design.batteries(study)
-    run = strategies.dispatch(study, site, battery, float(design.threshold_eur_per_mwh[0]))
-    columns = figure_columns(study, site, design, ledger.settle(site, [run]))
-    return Result(**described(study, site, columns, 0), study=study, _run=run)
+    runs = strategies.runs_of(study, site, design)
+    columns, aged = assess(study, site, design, runs)
+    return Result(**described(study, site, columns, 0), study=study, _run=runs[0], _aged=aged)

@@ -1,15 +1,22 @@
 """Declare an input once, so that validation, flags, controls and docs agree."""
 
-from collections.abc import Mapping
+import hashlib
+import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from types import UnionType
 from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from berthwise.core.catalogue import Catalogue
 from berthwise.core.messages import InputError, listed, quoted
+from berthwise.core.series import Series
 
+Content = Series | Catalogue
+_CONTENTS = (Series, Catalogue)
 MONTHLY: type = tuple  # the type of a rate that is given once, or for each month from January
 
 
@@ -95,6 +102,37 @@ class Record(BaseModel):
     def changed(self, **values: Any) -> Self:
         """Return a validated copy with other values."""
         return type(self)(**(dict(self) | values))
+
+    def contents(self) -> list[Content]:
+        """Return the series and tables that the record holds."""
+        values = (v if isinstance(v, tuple) else (v,) for v in vars(self).values())
+        return [value for value in chain(*values) if isinstance(value, _CONTENTS)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the inputs as JSON values, with each series or table named by its content hash."""
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return [plain(part) for part in value]
+            return value.digest if isinstance(value, _CONTENTS) else value
+
+        return {name: plain(value) for name, value in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any], find: Callable[[str], Content]) -> Self:
+        """The reverse of `to_dict`. The fields that are not declared hold contents."""
+
+        def found(value: Any) -> Any:
+            if isinstance(value, list):
+                return [found(part) for part in value]
+            return find(value) if isinstance(value, str) else value
+
+        held = cls.model_fields.keys() - declared(cls).keys()
+        return cls(**{k: found(v) if k in held else v for k, v in values.items()})
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
 
     @classmethod
     def _explain(cls, problem: Any) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,14 @@ class Figures:
     system_cost_eur: float
     formula_gain_eur: float
     npv_eur: float
+    irr: float | None
+    discounted_payback_years: float | None
     yearly_cost_eur: float
+    block_life_years: float | None
+    lowest_capacity: float | None
+    fade_from_cycling: float | None
+    faded_profit_eur: float | None
+    limit_lost_year: int | None
     capital_margin: float | None
     payback_years: float | None
     financing_eur: float
@@ -75,10 +82,35 @@ class Figures:
         return {k: list(v) if isinstance(v, tuple) else v for k, v in values.items()}
 
 
-def figure_columns(study: Study, site: Site, designs: Designs, totals: Totals) -> Columns:
+class Aged(NamedTuple):
+    """Each design at its most faded, and in `weights` how near each year comes to that."""
+
+    block_years: Floats
+    capacity: Floats
+    from_cycling: Floats
+    limit_lost_year: Floats
+    weights: Floats
+    totals: Totals
+
+
+def by_year(study: Study, new: Floats, faded: Floats, aged: Aged | None) -> Floats:
+    """Return a row of years for each design's yearly figure, between its new and faded value."""
+    if aged is None:
+        return np.repeat(new[:, None], study.life_years, axis=1)
+    return new[:, None] + (faded - new)[:, None] * aged.weights
+
+
+def growth(study: Study) -> Floats:
+    return (1 + study.profit_escalation) ** np.arange(float(study.life_years))
+
+
+def figure_columns(
+    study: Study, site: Site, designs: Designs, totals: Totals, aged: Aged | None = None
+) -> Columns:
     """Return the numeric fields of Figures, as an array over the designs for each."""
     year = _year_columns(study, site, designs, totals)
-    life = _life_columns(study, designs, year)
+    faded = _year_columns(study, site, designs, aged.totals) if aged else year
+    life = _life_columns(study, designs, year, faded, aged)
     charges_eur = ledger.without_battery(site).power_charges_eur[0]
     bill_eur = (dot(site.buy, site.need_mwh) + charges_eur) * site.timeline.to_year
     against_unlimited_eur = year["operating_profit_eur"] - year["saving_against_unlimited_eur"]
@@ -100,7 +132,8 @@ def _year_columns(study: Study, site: Site, designs: Designs, totals: Totals) ->
     fcr_eur = totals.fcr_mw * (study.fcr_eur_per_mw_h or 0) * hours
     revenue_eur = consumer_eur + totals.wholesale_revenue_eur * to_year + fcr_eur
     network_eur = (bare.power_charges_eur - totals.power_charges_eur) * to_year
-    profit_eur = revenue_eur + network_eur - totals.charging_cost_eur * to_year
+    charging_eur = totals.charging_cost_eur * to_year * (1 - study.renewable_share)
+    profit_eur = revenue_eur + network_eur - charging_eur
     eta_in, eta_out = row.efficiencies
     moved_mwh = totals.charged_mwh * to_year * eta_in + delivered_mwh / eta_out
     calls = len(site.timeline.calls.first)
@@ -114,7 +147,7 @@ def _year_columns(study: Study, site: Site, designs: Designs, totals: Totals) ->
         "fcr_mw": totals.fcr_mw,
         "fcr_revenue_eur": fcr_eur,
         "network_saving_eur": network_eur,
-        "charging_cost_eur": totals.charging_cost_eur * to_year,
+        "charging_cost_eur": charging_eur,
         "operating_profit_eur": profit_eur,
         "profit_eur_per_kwh": profit_eur / (energy_mwh * 1000),
         "wear_cost_eur": study.wear_eur_per_mwh * delivered_mwh,
@@ -134,34 +167,62 @@ def _year_columns(study: Study, site: Site, designs: Designs, totals: Totals) ->
     }
 
 
-def _life_columns(study: Study, designs: Designs, year: Columns) -> Columns:
-    terms, profit_eur = lifetime.terms_of(study), year["operating_profit_eur"]
-    outlays = lifetime.outlays_of(
-        study, designs.power_mw, designs.duration_h, year["cycles_per_year"], year["delivered_mwh"]
+def _life_columns(
+    study: Study, designs: Designs, year: Columns, faded: Columns, aged: Aged | None
+) -> Columns:
+    terms, cycles = lifetime.terms_of(study), year["cycles_per_year"]
+    factors, annuity = lifetime.discount_factors(terms), lifetime.annuity_factor(terms)
+
+    def levelled(name: str, grows: Floats | float = 1.0) -> Floats:
+        """Return the even yearly amount with the same present value."""
+        shares = grows * factors[1:-1] / annuity
+        level: Floats = (by_year(study, year[name], faded[name], aged) * shares).sum(axis=1)
+        return level
+
+    outlays = outlays_with(study, designs, year, aged)
+    profit_eur, faded_eur = year["operating_profit_eur"], faded["operating_profit_eur"]
+    profits_eur = by_year(study, profit_eur, faded_eur, aged) * growth(study)
+    cost_eur, gain_eur, npv_eur, irr, payback_years = lifetime.life_figures(
+        terms, factors, np.column_stack(outlays), profits_eur
     )
-    cost_eur, gain_eur = lifetime.system_costs_eur(
-        terms, lifetime.discount_factors(terms), np.column_stack(outlays)
-    )
-    annuity = lifetime.annuity_factor(terms)
-    npv_eur = annuity * profit_eur - cost_eur
-    served_mwh = year["demand_mwh"] - year["unserved_mwh"]
+    served_mwh, none = year["demand_mwh"] - levelled("unserved_mwh"), np.full(len(cycles), np.nan)
+    storage_eur = cost_eur / annuity + levelled("charging_cost_eur", growth(study))
+    block_years = ratio(0 * cycles + 1, outlays.wear_per_year)
     return {
         "investment_eur": outlays.investment_eur,
         "system_cost_eur": cost_eur,
         "formula_gain_eur": gain_eur,
         "npv_eur": npv_eur,
+        "irr": irr,
+        "discounted_payback_years": payback_years,
         "yearly_cost_eur": -npv_eur / annuity,
-        "lcos_eur_per_mwh": ratio(
-            cost_eur / annuity + year["charging_cost_eur"], year["delivered_mwh"]
-        ),
+        "block_life_years": block_years,
+        "lowest_capacity": aged.capacity if aged else none,
+        "fade_from_cycling": aged.from_cycling if aged else none,
+        "faded_profit_eur": faded_eur if aged else none,
+        "limit_lost_year": aged.limit_lost_year if aged else none,
+        "lcos_eur_per_mwh": ratio(storage_eur, levelled("delivered_mwh")),
         "break_even_fee_eur_per_mwh": ratio(np.maximum(-npv_eur, 0) / annuity, served_mwh),
     } | financing_columns(
-        study, outlays.investment_eur, profit_eur - outlays.upkeep_eur, year["cycles_per_year"]
+        study,
+        outlays.investment_eur - outlays.subsidy_eur,
+        profit_eur - outlays.upkeep_eur,
+        block_years,
     )
+
+
+def outlays_with(
+    study: Study, designs: Designs, year: Columns, aged: Aged | None
+) -> lifetime.Outlays:
+    outlays = lifetime.outlays_of(
+        study, *designs[:2], year["cycles_per_year"], year["delivered_mwh"]
+    )
+    return outlays._replace(wear_per_year=1 / aged.block_years) if aged else outlays
 
 
 def plain_values(columns: Mapping[str, Floats], index: int) -> dict[str, Any]:
     """Return one design's entries as Python numbers, with None for what does not apply."""
     values = {name: float(column[index]) for name, column in columns.items()}
     plain = {name: None if math.isnan(value) else value + 0.0 for name, value in values.items()}
-    return plain | {name: int(values[name]) for name in ("containers", "calls_short")}
+    counts = ("containers", "calls_short", "limit_lost_year")
+    return plain | {name: int(values[name]) for name in counts if plain[name] is not None}

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from berthwise.core.catalogue import TABLE_DURATION_H, TABLE_POWER_MW
 from berthwise.core.messages import Note, counted
 from berthwise.core.site import Site
 from berthwise.core.study import BIDDING_STRATEGIES, PLANNING_STRATEGIES, Study
+from berthwise.core.technology import TABLE_DURATION_H, TABLE_POWER_MW
 from berthwise.core.wording import euros, number
 
 LAW_SHARE = 0.9  # of calls; Regulation (EU) 2023/1804, article 9
@@ -17,6 +17,8 @@ def design_notes(study: Study, site: Site, figures: Mapping[str, Any]) -> list[N
         *_service(figures),
         *_strategy(study, site, figures),
         *_markets(study, figures),
+        *_ageing(study, figures),
+        *_scenario(study),
         *_costs(study, site, figures),
     ]
 
@@ -74,6 +76,28 @@ def _markets(study: Study, figures: Mapping[str, Any]) -> Iterator[Note]:
         )
 
 
+def _ageing(study: Study, figures: Mapping[str, Any]) -> Iterator[Note]:
+    if figures["limit_lost_year"]:
+        text = f"In year {figures['limit_lost_year']}, fade ends its ability to serve every call."
+        yield Note(f"{text} Add capacity, or replace the blocks sooner.", caution=True)
+    if not study.ageing:
+        if study.depth_curve:
+            yield Note("The depth curve has no effect while ageing is off.", caution=True)
+    elif study.catalogue_row.calendar_fit and study.calendar_years is None:
+        doubtful = "lto" in study.technology
+        text = "Calendar fade follows the fit of Bitar (2024)"
+        yield Note(f"{text}, which for LTO is doubtful." if doubtful else f"{text}.", doubtful)
+
+
+def _scenario(study: Study) -> Iterator[Note]:
+    if study.renewable_share:
+        text = f"{study.renewable_share * 100:g} % of the charging counts as free renewable energy."
+        yield Note(text, caution=True)
+    for what, factor in (("battery's price", study.cost_factor), ("tariff", study.tariff_factor)):
+        if factor != 1:
+            yield Note(f"The {what} is multiplied by {factor:.3g}.", caution=True)
+
+
 def _costs(study: Study, site: Site, figures: Mapping[str, Any]) -> Iterator[Note]:
     row = study.catalogue_row
     (low_mw, high_mw), (short_h, long_h) = TABLE_POWER_MW, TABLE_DURATION_H
@@ -86,11 +110,24 @@ def _costs(study: Study, site: Site, figures: Mapping[str, Any]) -> Iterator[Not
             f"and {short_h:g} to {long_h:g} hours.",
             caution=True,
         )
-    if row.costs != study.costs or (
-        study.costs.isdecimal() and row.figures_year != int(study.costs)
-    ):
+    has_costs = row.costs.startswith("current") or str(row.figures_year) == study.costs
+    if not has_costs and not study.is_quoted:
         text = f"This technology has no {study.costs} costs; those of {row.figures_year} are used."
-        yield Note(text, caution=True)
+        yield Note(f"{text} Enter a quote if you have one.", caution=True)
+    whose = "Your quote, with other figures from" if study.is_quoted else "Costs and figures:"
+    yield Note(f"{whose} {row.credit}.")
+    if row.assumed:
+        yield Note(
+            "The round trip is NREL's (2025), the cycle life Bitar's (2024), and the window, the "
+            "blocks' falling price and the upkeep with ageing on are van Kleef's (2023). "
+            f"Assumptions: {row.assumed}."
+        )
+    if row.upkeep_with_capacity_share is not None:
+        yield Note(
+            f"Upkeep of {row.upkeep_share * 100:g} % a year stands for all ageing, so cycles "
+            "cause no replacement. Switch ageing on to count them instead.",
+            caution=figures["cycles_per_year"] > 365,
+        )
     if (gain_eur := figures["formula_gain_eur"]) >= 0.5:
         yield Note(
             "The published cost formula credits the last storage block at its original price, "

@@ -51,24 +51,30 @@ class Example(NamedTuple):
     inputs: dict[str, Any]
 
 
+_TODAY = {"strategy": "day-ahead", "costs": "current", "ageing": True}
 EXAMPLES = {
-    "ferry": Example("Ferry, 2022 prices", "ferry", 2022, {"strategy": "day-ahead"}),
+    "today": Example(
+        "Ferry today",
+        "ferry",
+        PRICE_YEARS[-1],
+        _TODAY | {"tariff": "stedin-hs-ms", "power_mw": 1.0},
+    ),
     "congested": Example(
         "Congested berth",
         "ferry",
         2024,
-        {
-            "strategy": "day-ahead",
+        _TODAY
+        | {
             "power_mw": 1.0,
-            "duration_h": 6.0,
+            "duration_h": 8.5,
             "import_limit_mw": 1.5,
             "export_limit_mw": 1.5,
             "tariff": "stedin-ms",
             "upgrade_eur": 2e6,
         },
     ),
-    "published-ferry": Example("Published ferry", "ferry", 2022, {}),
-    "published-cruise": Example("Published cruise", "cruise", 2022, {}),
+    "published-ferry": Example("Rotterdam ferry, as published", "ferry", 2022, {}),
+    "published-cruise": Example("Rotterdam cruise, as published", "cruise", 2022, {}),
 }
 
 

@@ -12,10 +12,11 @@ import pandas as pd
 
 from berthwise.core import wording
 from berthwise.core.arrays import Bools
+from berthwise.core.assessment import columns_of
 from berthwise.core.constraints import breaches
 from berthwise.core.dispatch import strategies
 from berthwise.core.evaluation import described
-from berthwise.core.figures import Columns, Figures, figure_columns
+from berthwise.core.figures import Columns, Figures
 from berthwise.core.messages import InputError, quoted
 from berthwise.core.progress import Progress, each, thread_count
 from berthwise.core.site import site_of
@@ -23,7 +24,7 @@ from berthwise.core.study import Study
 
 MAX_DESIGNS = 500_000
 _MAX_VALUES = 2000
-_BATCH, _FUSED_BATCH = 20, 1024
+_BATCH, _FUSED_BATCH = 10, 1024
 
 
 class Grid(NamedTuple):
@@ -183,7 +184,7 @@ def sweep(
 
     def run(batch: tuple[Study, strategies.Designs]) -> Columns:
         variant, designs = batch
-        return figure_columns(variant, site, designs, strategies.totals_of(variant, site, designs))
+        return columns_of(variant, site, designs)
 
     count, done = math.prod(grid.shape), 0
     columns: Columns = {}

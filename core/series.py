@@ -14,6 +14,7 @@ from berthwise.core.clock import HOUR_S, QUARTER_S, iso_utc
 from berthwise.core.messages import Note
 
 Kind = Literal["prices", "demand", "balancing"]
+HIGHEST_PRICE_EUR_PER_MWH = 100_000
 
 
 class Calls(NamedTuple):

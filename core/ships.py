@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from berthwise.core.catalogue import rows
+from berthwise.core.catalogue import credit, shipped
 
 LOAD_TABLES = {"imo": "IMO: by TEU, GT, dwt or m³", "enova": "Enova: by GT"}
 CLASSES = ("cargo", "offshore", "passenger")  # the coarse classes of the Enova and hybrid tables
@@ -57,9 +57,9 @@ def _bands() -> dict[tuple[str, str], Bands]:
             row["size_unit"],
             [float(size) for size in row["from_size"].split()],
             [float(load) for load in row["load_kw"].split()],
-            f"{row['source']} ({row['source_year']})",
+            credit(row),
         )
-        for row in rows("ship-loads")
+        for row in shipped().rows("ship-loads")
     }
 
 

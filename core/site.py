@@ -110,7 +110,7 @@ def site_on(timeline: Timeline, study: Study) -> Site:
         study.limit_schedule,
         np.inf if study.export_limit_mw is None else study.export_limit_mw,
         study.contract_mw,
-        study.ship_eur_per_mwh,
+        study.fuel["ship_eur_per_mwh"],
         study.balancing if study.strategy in BIDDING_STRATEGIES else None,
     )
 

@@ -55,9 +55,8 @@ def rates_of(study: Study, power_mw: float, duration_h: float) -> programme.Rate
     )
     terms = lifetime.terms_of(study)
     outlays = lifetime.outlays_of(study, powers_mw, energies_mwh / powers_mw, *np.zeros((2, 3)))
-    cost_eur, _ = lifetime.system_costs_eur(
-        terms, lifetime.discount_factors(terms), np.column_stack(outlays)
-    )
+    factors, no_profit = lifetime.discount_factors(terms), np.zeros((3, terms.life_years))
+    cost_eur = lifetime.life_figures(terms, factors, np.column_stack(outlays), no_profit)[0]
     per_power, per_energy = (cost_eur[1:] - cost_eur[0]) / lifetime.annuity_factor(terms) / 0.01
     return programme.Rates(
         max(per_power / power_mw, 0), per_energy / energies_mwh[0], study.wear_eur_per_mwh

@@ -1,19 +1,25 @@
 """The Study: one frozen record of every input to a result."""
 
-import hashlib
-import json
-from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from berthwise.core import catalogue
+from berthwise.core import catalogue as tables
+from berthwise.core.catalogue import Catalogue
 from berthwise.core.clock import DEFAULT_TIMEZONE, zone_named
 from berthwise.core.economics import tariffs
+from berthwise.core.economics.ageing import parse_depth_curve
 from berthwise.core.fields import Record, declare
 from berthwise.core.messages import InputError
 from berthwise.core.schedules import parse_rules
 from berthwise.core.series import Kind, Series
+from berthwise.core.technology import (
+    LOCATION_FACTORS,
+    QUOTED_BLOCK_SHARE,
+    Technology,
+    technology_labels,
+    technology_of,
+)
 
 SERIES_FIELDS: tuple[Kind, ...] = ("demand", "prices", "balancing")
 STRATEGIES = {
@@ -25,9 +31,11 @@ STRATEGIES = {
 }
 PLANNING_STRATEGIES = ("forecast", "day-ahead", "optimal")
 BIDDING_STRATEGIES = ("day-ahead", "optimal")
+_QUOTE = "A quote replaces the whole investment; a part of it left empty is zero."
+_DRAWN = "The most that the risk run draws, either way. An assumption."
 _PRESET = "Empty takes the tariff's value."
 _MONTHLY = "One rate, or twelve from January with spaces between."
-_OVERRIDES = [name for name in catalogue.Technology.model_fields if name != "costs"]
+_OVERRIDES = [name for name in Technology.model_fields if name not in ("costs", "technology")]
 _CATALOGUE = "Empty takes the catalogue's value."
 
 
@@ -38,6 +46,7 @@ class Study(Record):
     prices: Series
     balancing: Series | None = None
     other_berths: tuple[Series, ...] = ()  # their demand shares the connection
+    catalogue: Catalogue = Field(default_factory=tables.shipped)
 
     # fmt: off
     timezone: str = declare(
@@ -100,31 +109,134 @@ class Study(Record):
         unit="€/MWh", group="design", low=-10_000, high=100_000)
     technology: str = declare(
         "lfp", "Technology", "Sets efficiency, cycle life and costs.",
-        group="design", choices=catalogue.technology_labels())
+        group="design", choices=technology_labels())
     strategy: str = declare(
         "threshold", "Strategy", "How the battery decides when to charge and deliver.",
         group="design", choices=STRATEGIES)
 
     costs: str = declare(
         "2020", "Cost year", "Prices, efficiency and cycle life move together.",
-        group="finance", choices={"2020": "2020", "2030": "2030 (projected)"})
+        group="finance", choices={"2020": "2020", "2030": "2030 (projected)", "current": "Current"})
+    cost_case: str = declare(
+        "central", "Current costs: case",
+        "Low is Ember (2025), for large plants. Central is NREL's baseline (2025) for 2026. "
+        "High is NREL's REopt (2024), for single sites. Only LFP has current costs.",
+        group="finance", choices={name: name.title() for name in ("low", "central", "high")})
+    eur_per_usd: float = declare(
+        0.9, "Euros to the dollar", "For current costs. The default is an assumption.",
+        group="finance", low=0.1, high=10)
     location: str = declare(
         "industrial", "Location", "Removing the battery costs 10 % more in a town.",
-        group="finance", choices={name: name.title() for name in catalogue.LOCATION_FACTORS})
+        group="finance", choices={name: name.title() for name in LOCATION_FACTORS})
     discount_rate: float = declare(
         0.085, "Discount rate", "The yearly return that the money could earn elsewhere.",
         unit="%", group="finance", low=0, high=0.5)
     life_years: int = declare(
         15, "Life", "How long the project runs. Worn storage blocks are replaced within it.",
         unit="years", group="finance", low=1, high=50)
-    ship_eur_per_mwh: float = declare(
-        303.0, "Ship's own power",
-        "What a ship pays to run its engines: 300 kg of gas oil per MWh at 1.01 €/kg "
-        "(van Kleef 2023).", unit="€/MWh", group="finance", low=0, high=100_000)
-
+    profit_escalation: float = declare(
+        0.0, "Growth of the profit", "Each year after the first.",
+        unit="%", group="finance", low=-0.5, high=0.5)
+    cost_escalation: float = declare(
+        0.0, "Growth of upkeep and removal", "Each year after the first.",
+        unit="%", group="finance", low=-0.5, high=0.5)
     residual_share: float = declare(
         0.0, "Residual value", "The share of the investment that comes back at the end.",
         unit="%", group="finance", low=0, high=1)
+
+    quote_eur_per_kwh: float | None = declare(
+        None, "Quote per kWh", _QUOTE, unit="€", group="quote", low=0, high=100_000)
+    quote_eur_per_kw: float | None = declare(
+        None, "Quote per kW", _QUOTE, unit="€", group="quote", low=0, high=100_000)
+    quote_fixed_eur: float | None = declare(
+        None, "Quote, fixed part", _QUOTE, unit="€", group="quote", low=0, high=1e10)
+    subsidy_share: float = declare(
+        0.0, "Subsidy", "As a share of the investment.", unit="%", group="quote", low=0, high=1)
+    subsidy_eur: float = declare(
+        0.0, "Subsidy, fixed", "Both together are at most the investment.",
+        unit="€", group="quote", low=0, high=1e10)
+    block_share: float | None = declare(
+        None, "Replaceable block", "Its share of a price per kWh. For a quote and for current "
+        "costs, 60 % is an assumption.", unit="%", group="quote", low=0, high=1)
+    block_price_fall: float | None = declare(
+        None, "Fall of the block's price", f"Each year. {_CATALOGUE}",
+        unit="%", group="quote", low=-0.2, high=0.5)
+    upkeep_share: float | None = declare(
+        None, "Upkeep a year",
+        f"Of the investment. A figure of your own is taken not to cover ageing. {_CATALOGUE}",
+        unit="%", group="quote", low=0, high=0.5)
+    upkeep_eur_per_kw: float | None = declare(
+        None, "Upkeep per kW", _CATALOGUE, unit="€ a year", group="quote", low=0, high=10_000)
+    upkeep_eur_per_mwh: float | None = declare(
+        None, "Upkeep per MWh delivered", _CATALOGUE, unit="€", group="quote", low=0, high=10_000)
+    recycling_eur_per_kwh: float | None = declare(
+        None, "Recycling per kWh", _CATALOGUE, unit="€", group="quote", low=0, high=10_000)
+
+    ageing: bool = declare(
+        False, "The battery fades",
+        "Capacity falls with cycles and with time, which lowers later earnings.", group="ageing")
+    end_capacity: float | None = declare(
+        None, "Capacity at replacement", "Bitar (2024) for lithium; for the rest, 80 % is an "
+        "assumption.", unit="%", group="ageing", low=0.3, high=0.99)
+    temperature_c: float = declare(
+        25.0, "Cell temperature", "Lithium cells age faster when warm.",
+        unit="°C", group="ageing", low=-20, high=60)
+    warranty_years: float | None = declare(
+        None, "Warranty life", "Blocks are replaced at this age, whatever their fade.",
+        unit="years", group="ageing", low=1, high=50)
+    depth_curve: str | None = declare(
+        None, "Supplier's depth curve",
+        "Cycles to replacement for each depth in % of the capacity, one a line or with semicolons "
+        "between. It replaces the cycle life; cycles are found by rainflow counting.",
+        group="ageing", lines="80 = 6000; 40 = 20000")
+
+    fuel_g_per_kwh: float | None = declare(
+        None, "Ship's fuel use", "Empty: 217 (US EPA) with current costs, else 300 (van Kleef "
+        "2023). IMO (2020) gives 185 for newer engines.",
+        unit="g/kWh", group="ship", low=100, high=1000)
+    fuel_eur_per_t: float | None = declare(
+        None, "Gas oil price", "Empty: 717 (Bitar 2024) with current costs, else 1,010 (van Kleef "
+        "2023).", unit="€/t", group="ship", low=0, high=100_000)
+    ship_eur_per_mwh: float | None = declare(
+        None, "Cost of unserved energy",
+        "What a ship pays to generate what it cannot get. Empty takes its fuel alone.",
+        unit="€/MWh", group="ship", low=0, high=100_000)
+    ets_eur_per_t: float = declare(
+        75.0, "EU ETS allowance", "On all CO₂ at berth. The default is an assumption.",
+        unit="€/t", group="ship", low=0, high=10_000)
+    penalty_eur_per_kwh: float = declare(
+        1.5, "FuelEU penalty", "From 2030, for each kW of demand and hour begun without shore "
+        "power (Regulation 2023/1805).", unit="€", group="ship", low=0, high=100)
+    engine: str = declare(
+        "medium-2", "Ship's engines", "Sets their NOx (US EPA). The default is an assumption.",
+        group="ship", choices=tables.labels("engines", "engine"))
+    grid_co2_g_per_kwh: float = declare(
+        202.0, "The grid's CO₂", "The default is the Dutch mean of 2024 (Nationaal Energie "
+        "Dashboard).", unit="g/kWh", group="ship", low=0, high=2000)
+
+    price_mean_eur_per_mwh: float | None = declare(
+        None, "Mean price", "Shifts the year's prices to this mean.",
+        unit="€/MWh", group="scenario", low=-1000, high=10_000)
+    price_spread_factor: float = declare(
+        1.0, "Price spread", "Multiplies each price's distance from the year's mean.",
+        unit="×", group="scenario", low=0, high=50)
+    cost_factor: float = declare(
+        1.0, "Battery price", "Multiplies the investment, and all that follows from it.",
+        unit="×", group="scenario", low=0, high=100)
+    tariff_factor: float = declare(
+        1.0, "Tariff level", "Multiplies the charges on power and on transport.",
+        unit="×", group="scenario", low=0, high=10)
+    renewable_share: float = declare(
+        0.0, "Renewable share", "This part of the charging counts as free, with the same dispatch.",
+        unit="%", group="scenario", low=0, high=1)
+
+    cost_spread: float = declare(
+        0.3, "Battery price, give or take", _DRAWN, unit="%", group="risk", low=0, high=0.9)
+    traffic_spread: float = declare(
+        0.2, "Traffic, give or take", _DRAWN, unit="%", group="risk", low=0, high=0.9)
+    late_minutes: float = declare(
+        30.0, "Ships are late by", "On average; the whole call moves. An assumption.",
+        unit="minutes", group="risk", low=0, high=1440)
 
     debt_share: float = declare(
         0.5, "Debt share", "The borrowed part of the investment.",
@@ -175,7 +287,7 @@ class Study(Record):
 
     tariff: str = declare(
         tariffs.NO_TARIFF, "Network tariff", "What the grid operator charges.",
-        group="tariff", choices={name: row.label for name, row in tariffs.presets().items()})
+        group="tariff", choices=tariffs.tariff_labels())
     peak_eur_per_kw_month: tuple[float, ...] | None = declare(
         None, "Monthly peak charge", f"On each month's highest import. {_MONTHLY} {_PRESET}",
         unit="€/kW", group="tariff", low=0, high=1000)
@@ -290,38 +402,54 @@ class Study(Record):
         parse_rules(self.limit_schedule or "", "Limit by time")
         if self.timetable is not None and not parse_rules(self.timetable, "Weekly timetable"):
             raise InputError("The weekly timetable has no calls.")
+        parse_depth_curve(self.depth_curve or "")
         row = self.catalogue_row
         if row.floor_share >= row.top_share:
             raise InputError("The lowest charge must lie under the highest charge.")
         return self
 
     @property
-    def catalogue_row(self) -> catalogue.Technology:
+    def is_quoted(self) -> bool:
+        return (self.quote_eur_per_kwh, self.quote_eur_per_kw, self.quote_fixed_eur) != (None,) * 3
+
+    @property
+    def catalogue_row(self) -> Technology:
         """The technology, with the user's values in place of the catalogue's."""
-        row = catalogue.technology(self.technology, self.costs)
-        own = {name: vars(self).get(name) for name in _OVERRIDES}
-        return row.model_copy(update={k: v for k, v in own.items() if v is not None})
+        basis = f"current-{self.cost_case}" if self.costs == "current" else self.costs
+        row = technology_of(self.catalogue, self.technology, basis, self.eur_per_usd)
+        own: dict[str, Any] = {}
+        if self.is_quoted:
+            own["eur_per_kwh"], own["eur_per_kw"] = (
+                self.quote_eur_per_kwh or 0,
+                self.quote_eur_per_kw or 0,
+            )
+            own["fixed_eur"], own["block_share"] = self.quote_fixed_eur or 0, QUOTED_BLOCK_SHARE
+        if self.ageing or self.upkeep_share is not None:
+            own["upkeep_with_capacity_share"] = None
+        elif row.upkeep_with_capacity_share is not None:
+            own["upkeep_share"] = row.upkeep_with_capacity_share
+        if self.upkeep_eur_per_kw is not None:
+            own["network_eur_per_kw"] = 0.0
+        own |= {name: value for name in _OVERRIDES if (value := vars(self).get(name)) is not None}
+        return row.model_copy(update=own) if own else row
 
     @property
     def tariff_row(self) -> tariffs.Tariff:
         """The tariff, with the user's values in place of the preset's."""
         own = {name: vars(self).get(name) for name in tariffs.Tariff._fields}
         given: dict[str, Any] = {k: v for k, v in own.items() if v is not None}
-        return tariffs.presets()[self.tariff]._replace(**given)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the inputs as JSON values, with each series named by its content hash."""
-        values = {k: v.digest if isinstance(v, Series) else v for k, v in vars(self).items()}
-        return values | {"other_berths": [berth.digest for berth in self.other_berths]}
-
-    @classmethod
-    def from_dict(cls, values: Mapping[str, Any], find_series: Callable[[str], Series]) -> Self:
-        found: dict[str, Any] = {
-            k: find_series(values[k]) for k in SERIES_FIELDS if values.get(k) is not None
-        }
-        found["other_berths"] = [find_series(digest) for digest in values.get("other_berths") or ()]
-        return cls(**{**values, **found})
+        row = tariffs.tariff_of(self.catalogue, self.tariff)._replace(**given)
+        return row if self.tariff_factor == 1 else row.times(self.tariff_factor)
 
     @property
-    def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self.to_dict()).encode()).hexdigest()
+    def fuel(self) -> dict[str, float]:
+        """The three fields on a ship's fuel, with the catalogue's values for those left empty."""
+        (row, *_) = self.catalogue.find(
+            "fuel", basis="current" if self.costs == "current" else "published"
+        )
+        use, price = (
+            float(row[name]) if vars(self)[name] is None else vars(self)[name]
+            for name in ("fuel_g_per_kwh", "fuel_eur_per_t")
+        )
+        own_eur = use * price / 1000 if self.ship_eur_per_mwh is None else self.ship_eur_per_mwh
+        return {"fuel_g_per_kwh": use, "fuel_eur_per_t": price, "ship_eur_per_mwh": own_eur}

@@ -13,7 +13,7 @@ from berthwise.core.arrays import Floats, Ints, run_edges
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S, STEP_H
 from berthwise.core.messages import AmbiguousInputError, InputError, Note
 from berthwise.core.periods import YEAR_S, Laid, Span
-from berthwise.core.series import Series
+from berthwise.core.series import HIGHEST_PRICE_EUR_PER_MWH, Series
 from berthwise.core.study import Study
 from berthwise.core.traffic import Traffic, expected, timetable_series
 
@@ -121,6 +121,8 @@ class _Choices(NamedTuple):
     demand_year: int | None
     price_year: int | None
     calls_cover: str
+    price_mean_eur_per_mwh: float | None
+    price_spread_factor: float
 
 
 def timeline_of(study: Study) -> Timeline:
@@ -128,7 +130,7 @@ def timeline_of(study: Study) -> Timeline:
     return _timeline(*(kind._make(values[n] for n in kind._fields) for kind in (_Choices, Traffic)))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=48)
 def _timeline(choices: _Choices, traffic: Traffic) -> Timeline:
     prices, zone = choices.prices, clock.zone_named(choices.timezone)
     check_in_euros(prices)
@@ -174,6 +176,17 @@ def _timeline(choices: _Choices, traffic: Traffic) -> Timeline:
     calls = _in_order(found)
     median_mw = float(np.median(calls.power_mw)) if len(calls.first) else 0.0
     price, calendar = prices.quarter_means(time_s), Calendar(zone, time_s)
+    if choices.price_mean_eur_per_mwh is not None or choices.price_spread_factor != 1:
+        mean = (
+            price.mean()
+            if choices.price_mean_eur_per_mwh is None
+            else choices.price_mean_eur_per_mwh
+        )
+        price = mean + (price - price.mean()) * choices.price_spread_factor
+        if np.abs(price).max() > HIGHEST_PRICE_EUR_PER_MWH:
+            raise InputError(f"That spread takes prices past €{HIGHEST_PRICE_EUR_PER_MWH:,} a MWh.")
+        text = f"Prices are rescaled to a mean of €{mean:.1f} and a spread of €{price.std():.1f}."
+        notes.append(Note(text, caution=True))
     return Timeline(calendar, price, demand_mw, calls, median_mw, tuple(dict.fromkeys(notes)))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from berthwise.core import clock, ships
 from berthwise.core.arrays import Floats
-from berthwise.core.catalogue import rows
+from berthwise.core.catalogue import Catalogue
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
 from berthwise.core.messages import InputError, Note, counted
 from berthwise.core.schedules import parse_rules
@@ -29,6 +29,7 @@ class Traffic(NamedTuple):
     hybrid_share: float
     hybrid_mwh: float
     seed: int
+    catalogue: Catalogue
 
 
 def timetable_series(text: str, start_s: int, end_s: int, zone: tzinfo) -> Series:
@@ -107,7 +108,7 @@ def _hybrid_mwh(
     if traffic.hybrids == "own":
         share[:], energy_mwh[:] = traffic.hybrid_share, traffic.hybrid_mwh
     elif traffic.hybrids == "table":
-        for row in rows("hybrids"):
+        for row in traffic.catalogue.rows("hybrids"):
             fits = calls.ship_class == ships.CLASSES.index(row["ship_class"])
             fits &= calls.size_gt >= float(row["from_gt"])
             if "battery_kwh" in row:

@@ -2,9 +2,9 @@
 
 import math
 
-from berthwise.core.catalogue import technology_labels
 from berthwise.core.figures import Figures
 from berthwise.core.study import Study
+from berthwise.core.technology import technology_labels
 
 
 def number(value: float, decimals: int = 0) -> str:

@@ -71,9 +71,7 @@ def test_r1_to_r3_money():
     net_eur = np.array([21.4546e6 - upkeep_eur])
     got = {
         k: v[0]
-        for k, v in financing_columns(
-            study, np.array(found[:1]), net_eur, np.array([2500.0])
-        ).items()
+        for k, v in financing_columns(study, np.array(found[:1]), net_eur, np.array([20.0])).items()
     }
     assert (got["capital_margin"] * 100, 1 / got["capital_margin"]) == pytest.approx(
         (3.33, 30.0), abs=0.05

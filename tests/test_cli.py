@@ -40,6 +40,32 @@ def test_evaluate(run, tmp_path):
     assert "This battery does not pay: it loses €3.77M" in run("evaluate", *FILES, *DESIGN)
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "strategies",
+        "ratios --technology nmc",
+        "size --technology lfp --import-limit-mw 2",
+        "connection --limits-mw 0.1,2,3",
+        "sensitivity",
+        "risk --draws 10",
+        "wear",
+    ],
+)
+def test_each_analysis_prints_the_same_rows_as_text_and_json(run, command):
+    arguments = [*command.split(), *FILES, "--strategy", "day-ahead"]
+    rows = run(*arguments, "--json")["rows"]
+    assert 0 < len(rows) <= 2 * len(run(*arguments).splitlines())
+
+
+def test_detail(run):
+    found = run("evaluate", *FILES, "--import-limit-mw", 2, "--detail", "--json")
+    saved_eur = sum(part["without_eur"] - part["with_eur"] for part in found["bill"])
+    assert saved_eur == pytest.approx(found["operating_profit_eur"])
+    assert len(found["short_calls"]) == found["calls_short"] > 0
+    assert "Tonnes avoided" in run("evaluate", *FILES, "--detail")
+
+
 def test_sweep(run):
     ranges = ["--power-mw", "1:3:0.25", "--duration-h", "4,6", "--threshold", "160,241"]
     found = run("sweep", *FILES, "--technology", "lfp,vrb", "--costs", "2030", *ranges, "--json")

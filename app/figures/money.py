@@ -6,6 +6,7 @@ from berthwise.core.wording import euros
 
 _COLOURS = {
     "Investment": theme.RED,
+    "Subsidy": theme.GREEN,
     "Replacements": theme.ORANGE,
     "Upkeep": theme.PINK,
     "Removal": theme.MUTED,
@@ -16,8 +17,8 @@ _HOVER = "%{y:$,.0f}"
 
 
 def cost_figure(result: Result) -> theme.Figure:
-    parts = result.cost_breakdown()
-    low, high = min(*parts.values(), 0), max(parts.values())
+    parts = {part: eur for part, eur in result.cost_breakdown().items() if eur}
+    low, high = min([*parts.values(), 0]), max([*parts.values(), 1])
     bars = {
         "type": "bar",
         "orientation": "h",

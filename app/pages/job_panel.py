@@ -1,5 +1,6 @@
 """The one way in which a page runs a long calculation: a button, progress, Cancel and a result."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from dash import (
 from berthwise.core import InputError
 from berthwise.core.progress import Progress
 
+_POLL_MS = 250
+
 
 class Outcome(NamedTuple):
     """`varied` names the inputs that the result does not depend on. `chosen` holds the values
@@ -28,7 +31,7 @@ class Outcome(NamedTuple):
     chosen: dict[str, Any] | None = None
 
 
-def layout(name: str, start: str) -> html.Div:
+def layout(name: str, start: str, use: str = "Move the sliders to this design") -> html.Div:
     progress = [html.Progress(id=f"{name}-bar", value="0", max="1"), html.Span(id=f"{name}-count")]
     buttons = [
         html.Button(start, id=f"{name}-start", className="primary"),
@@ -41,7 +44,7 @@ def layout(name: str, start: str) -> html.Div:
             html.Div(buttons, className="buttons"),
             html.P(id=f"{name}-error", className="error", role="alert"),
             html.Div(id=f"{name}-result"),
-            html.Button("Move the sliders to this design", id=f"{name}-use", hidden=True),
+            html.Button(use, id=f"{name}-use", hidden=True),
             dcc.Store(id=f"{name}-found"),
         ],
         className="job",
@@ -61,7 +64,7 @@ def register(
         State(store, "data"),
         *(State(control, "value") for control in controls),
         background=True,
-        interval=250,
+        interval=_POLL_MS,
         running=[
             (Output(f"{name}-start", "disabled"), True, False),
             (Output(f"{name}-cancel", "disabled"), False, True),
@@ -75,8 +78,13 @@ def register(
     def job(
         set_progress: Callable[[Any], None], _clicks: int, stored: dict[str, Any], *values: Any
     ) -> tuple[Any, ...]:
+        shown_s = 0.0
+
         def report(done: int, count: int) -> None:
-            set_progress([str(done / count), f"{done:,} of {count:,} {unit}"])
+            nonlocal shown_s
+            if time.monotonic() - shown_s > _POLL_MS / 2000 or done == count:
+                shown_s = time.monotonic()
+                set_progress([str(done / count), f"{done:,} of {count:,} {unit}"])
 
         progress: Progress = report
         try:

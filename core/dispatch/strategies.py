@@ -135,17 +135,17 @@ def is_fused(study: Study, site: Site) -> bool:
     """Whether the rule's fast kernel for many designs applies."""
     row = study.catalogue_row
     simple = row.loss_on_charging == 0.5 and not row.self_discharge_per_day and not study.fcr_mw
-    return study.strategy == "threshold" and site.is_plain and simple
+    return study.strategy == "threshold" and site.is_plain and simple and not study.ageing
 
 
-def totals_of(study: Study, site: Site, designs: Designs) -> ledger.Totals:
-    """Return each design's ledger without keeping its steps."""
-    batteries, thresholds = designs.batteries(study), designs.threshold_eur_per_mwh
-    if is_fused(study, site):
-        price = site.timeline.price_eur_per_mwh
-        sums = threshold.sweep_totals(
-            price, site.need_mwh, np.array(batteries), thresholds, *_functions(study)
-        )
-        return ledger.plain_totals(sums, study.wear_eur_per_mwh)
-    runs = (dispatch(study, site, *d) for d in zip(batteries, thresholds.tolist(), strict=True))
-    return ledger.settle(site, runs)
+def fused_totals(study: Study, site: Site, designs: Designs) -> ledger.Totals:
+    price, batteries = site.timeline.price_eur_per_mwh, np.array(designs.batteries(study))
+    sums = threshold.sweep_totals(
+        price, site.need_mwh, batteries, designs.threshold_eur_per_mwh, *_functions(study)
+    )
+    return ledger.plain_totals(sums, study.wear_eur_per_mwh)
+
+
+def runs_of(study: Study, site: Site, designs: Designs) -> list[ledger.Dispatch]:
+    pairs = zip(designs.batteries(study), designs.threshold_eur_per_mwh.tolist(), strict=True)
+    return [dispatch(study, site, battery, price) for battery, price in pairs]

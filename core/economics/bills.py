@@ -21,6 +21,7 @@ def parts(study: Study, flows_mwh: Floats, fcr_eur: float) -> pd.DataFrame:
         taken, fed = np.maximum(grid, 0) * to_year, np.maximum(-grid, 0) * to_year
         peak_eur, contract_eur = ledger.power_charges_eur(site, grid)
         bids_eur = dot(site.charge_price - site.buy, np.maximum(flows, 0)) * to_year
+        charging_eur = dot(site.charge_price, np.maximum(flows, 0)) * to_year
         unserved_mwh = ledger.unserved_mwh(site, flows).sum() * to_year
         price = site.timeline.price_eur_per_mwh
         return pd.Series(
@@ -30,6 +31,7 @@ def parts(study: Study, flows_mwh: Floats, fcr_eur: float) -> pd.DataFrame:
                 "Balancing markets": bids_eur
                 - dot(site.export_price - site.sell, fed)
                 - reserve_eur,
+                "Own renewable energy": -study.renewable_share * charging_eur,
                 "Transport charge": dot(site.grid_price, taken),
                 "Energy tax": study.tax_eur_per_mwh * taken.sum(),
                 "Feed-in fee": site.tariff.feed_in_eur_per_mwh * fed.sum(),

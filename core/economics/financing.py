@@ -16,13 +16,10 @@ def recovery_factor(rate: float, years: Floats) -> Floats:
 
 
 def financing_columns(
-    study: Study, investment_eur: Floats, net_eur: Floats, cycles: Floats
+    study: Study, investment_eur: Floats, net_eur: Floats, block_years: Floats
 ) -> dict[str, Floats]:
     """`net_eur` is a year's operating profit less its upkeep."""
-    row = study.catalogue_row
-    years = np.fmin(
-        row.calendar_years or study.life_years, ratio(0 * cycles + row.cycle_life, cycles)
-    )
+    years = np.fmin(study.catalogue_row.calendar_years or study.life_years, block_years)
     debt_cost = study.debt_share * study.interest_rate * (1 - study.tax_rate)
     wacc = (1 - study.debt_share) * study.equity_rate + debt_cost
     loan_eur = study.debt_share * investment_eur

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from berthwise.core.arrays import Floats, kernel
-from berthwise.core.catalogue import BLOCK, EPC, LOCATION_FACTORS
 from berthwise.core.study import Study
+from berthwise.core.technology import BLOCK, EPC, LOCATION_FACTORS
 
-COST_PARTS = ("Investment", "Replacements", "Upkeep", "Removal", "Value left")
-_INVESTMENT, _REPLACEMENTS, _UPKEEP, _REMOVAL, _VALUE_LEFT = range(len(COST_PARTS))
+COST_PARTS = ("Investment", "Subsidy", "Replacements", "Upkeep", "Removal", "Value left")
+KEPT_UP_YEARS = 15  # how long upkeep that covers ageing keeps a block at its capacity
+_INVESTMENT, _SUBSIDY, _REPLACEMENTS, _UPKEEP, _REMOVAL, _VALUE_LEFT = range(len(COST_PARTS))
 
 
 class Terms(NamedTuple):
@@ -23,6 +24,7 @@ class Terms(NamedTuple):
     discount_rate: float
     life_years: int
     block_price_fall: float
+    cost_escalation: float
     residual_share: float
     published: bool
 
@@ -31,6 +33,7 @@ class Outlays(NamedTuple):
     """Each design's costs at today's prices, and the share of a block that a year wears out."""
 
     investment_eur: Floats
+    subsidy_eur: Floats
     block_eur: Floats
     upkeep_eur: Floats
     removal_eur: Floats
@@ -39,9 +42,14 @@ class Outlays(NamedTuple):
 
 def terms_of(study: Study) -> Terms:
     row = study.catalogue_row
-    published = row.eur_per_kwh is None
+    published = row.eur_per_kwh is None and study.costs != "current" and not study.ageing
     return Terms(
-        study.discount_rate, study.life_years, row.block_price_fall, study.residual_share, published
+        study.discount_rate,
+        study.life_years,
+        row.block_price_fall,
+        study.cost_escalation,
+        study.residual_share,
+        published,
     )
 
 
@@ -49,17 +57,21 @@ def outlays_of(
     study: Study, power_mw: Floats, duration_h: Floats, cycles: Floats, delivered_mwh: Floats
 ) -> Outlays:
     row, energy_kwh = study.catalogue_row, power_mw * duration_h * 1000
-    parts_eur = row.capex_eur_per_kwh(power_mw, duration_h).T * energy_kwh
+    parts_eur = row.capex_eur_per_kwh(power_mw, duration_h).T * energy_kwh * study.cost_factor
     investment_eur = parts_eur.sum(axis=0)
     per_kw = row.upkeep_eur_per_kw - row.network_eur_per_kw * study.tariff_row.charges_for_power
     upkeep_eur = row.upkeep_share * investment_eur + row.upkeep_eur_per_mwh * delivered_mwh
     removal_eur = parts_eur[EPC] * LOCATION_FACTORS[study.location]
+    wear = np.maximum(cycles / row.cycle_life, 1 / (row.calendar_years or np.inf))
+    if row.upkeep_with_capacity_share is not None:
+        wear = np.full(len(cycles), 1 / KEPT_UP_YEARS)
     return Outlays(
         investment_eur,
+        np.minimum(study.subsidy_share * investment_eur + study.subsidy_eur, investment_eur),
         parts_eur[BLOCK],
         upkeep_eur + per_kw * power_mw * 1000,
         removal_eur + row.recycling_eur_per_kwh * energy_kwh,
-        np.maximum(cycles / row.cycle_life, 1 / (row.calendar_years or np.inf)),
+        wear if study.warranty_years is None else 0 * wear + 1 / study.warranty_years,
     )
 
 
@@ -79,10 +91,10 @@ def costs_by_year_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[F
 
     A replacement is discounted from the moment that it falls due.
     """
-    investment, block, upkeep, removal, wear = outlays
+    investment, subsidy, block, upkeep, removal, wear = outlays
     life = terms.life_years
     costs = np.zeros((_VALUE_LEFT + 1, life + 2))
-    costs[_INVESTMENT, 0] = investment
+    costs[_INVESTMENT, 0], costs[_SUBSIDY, 0] = investment, -subsidy
     replacements, paid = max(math.ceil(life * wear - 1e-9) - 1, 0), block
     for number in range(1, replacements + 1):
         years = number / wear
@@ -90,9 +102,11 @@ def costs_by_year_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[F
         costs[_REPLACEMENTS, min(math.ceil(years), life)] += (
             paid * (1 + terms.discount_rate) ** -years
         )
+    growth = 1.0
     for year in range(1, life + 1):
-        costs[_UPKEEP, year] = upkeep * factors[year]
-    costs[_REMOVAL, life + 1] = removal * factors[life + 1]
+        costs[_UPKEEP, year] = upkeep * growth * factors[year]
+        growth *= 1 + terms.cost_escalation
+    costs[_REMOVAL, life + 1] = removal * growth * factors[life + 1]
     costs[_VALUE_LEFT, life] = -terms.residual_share * investment * factors[life]
     left = max(replacements + 1 - life * wear, 0.0)
     if terms.published:
@@ -103,10 +117,56 @@ def costs_by_year_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[F
 
 
 @kernel
-def system_costs_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[Floats, Floats]:
-    """Return the lifetime cost, and the gain from the flaw, for each row of Outlays."""
-    cost_eur, flaw_eur = np.zeros(len(outlays)), np.zeros(len(outlays))
+def _worth(flows: Floats, log_growth: float) -> float:
+    """Return the sum of present values, discounted further by exp(log_growth) a year."""
+    total, factor = 0.0, math.exp(-log_growth)
+    for flow in flows[::-1]:
+        total = total * factor + flow
+    return total
+
+
+@kernel
+def _internal_rate(flows: Floats, discount_rate: float) -> float:
+    """Return the rate at which the NPV is zero: the nearest above the discount rate for a
+    gain, and the nearest below it for a loss. NaN if there is none from −90 % to 1,000 %."""
+    gains = flows.sum() > 0
+    near, step = 0.0, 0.03 if gains else -0.03
+    while (_worth(flows, near + step) > 0) == gains:
+        near += step
+        if abs(near) > 2.4:
+            return np.nan
+    for _ in range(36):
+        step /= 2
+        near += step if (_worth(flows, near + step) > 0) == gains else 0.0
+    return (1 + discount_rate) * math.exp(near) - 1
+
+
+@kernel
+def _payback_years(flows: Floats) -> float:
+    """Return when the running total turns positive for good; NaN if it ends negative."""
+    running = flows.cumsum()
+    if running[-1] < 0:
+        return np.nan
+    for year in range(len(flows) - 1, 0, -1):
+        if running[year - 1] < 0:
+            return float(year - running[year] / flows[year])
+    return 0.0
+
+
+@kernel
+def life_figures(terms: Terms, factors: Floats, outlays: Floats, profits_eur: Floats) -> Floats:
+    """Return the lifetime cost, the gain from the flaw, the NPV, the IRR and the discounted
+    payback (rows) of each design, from its row of Outlays and of yearly profits."""
+    figures = np.empty((5, len(outlays)))
     for i in range(len(outlays)):
-        costs, flaw_eur[i] = costs_by_year_eur(terms, factors, outlays[i])
-        cost_eur[i] = costs.sum()
-    return cost_eur, flaw_eur
+        costs, figures[1, i] = costs_by_year_eur(terms, factors, outlays[i])
+        flows = np.zeros(len(factors))
+        for year in range(len(factors)):
+            for part in range(len(costs)):
+                flows[year] -= costs[part, year]
+        figures[0, i] = -flows.sum()
+        for year in range(1, len(factors) - 1):
+            flows[year] += profits_eur[i, year - 1] * factors[year]
+        figures[2, i], figures[3, i] = flows.sum(), _internal_rate(flows, terms.discount_rate)
+        figures[4, i] = _payback_years(flows)
+    return figures

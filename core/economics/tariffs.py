@@ -1,9 +1,9 @@
 """Network tariffs: the presets in the catalogue, in euros."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
-from berthwise.core.catalogue import rows
+from berthwise.core import catalogue
 
 NO_TARIFF = "none"
 
@@ -24,17 +24,29 @@ class Tariff(NamedTuple):
     def charges_for_power(self) -> bool:
         return bool(self.contract_eur_per_kw_month or any(self.peak_eur_per_kw_month))
 
+    def times(self, factor: float) -> "Tariff":
+        """Return the tariff with its rates on power and on transport multiplied."""
+        return self._replace(
+            contract_eur_per_kw_month=self.contract_eur_per_kw_month * factor,
+            peak_eur_per_kw_month=tuple(rate * factor for rate in self.peak_eur_per_kw_month),
+            grid_eur_per_mwh=tuple(rate * factor for rate in self.grid_eur_per_mwh),
+        )
 
-@cache
-def presets() -> dict[str, Tariff]:
-    return {NO_TARIFF: Tariff()} | {row["tariff"]: _tariff(row) for row in rows("tariffs")}
+
+def tariff_labels() -> dict[str, str]:
+    return {NO_TARIFF: Tariff().label} | catalogue.labels("tariffs", "tariff")
 
 
-def _tariff(row: dict[str, str]) -> Tariff:
+@lru_cache(maxsize=64)
+def tariff_of(source: catalogue.Catalogue, name: str) -> Tariff:
+    if name == NO_TARIFF:
+        return Tariff()
+    row = source.find("tariffs", tariff=name)[0]
+
     def euros(column: str) -> tuple[float, ...]:
         return tuple(float(rate) / float(row["per_eur"]) for rate in row[column].split())
 
-    credit = f"{row['source']} ({row['source_year']})"
+    credit = catalogue.credit(row)
     if row["currency"] != "EUR":
         credit += f", at {row['per_eur']} {row['currency']} to the euro"
     if "assumed" in row:

@@ -12,10 +12,9 @@ from berthwise.core.readers.kinds import TEMPORAL, kind_of
 from berthwise.core.readers.reading import Reading
 from berthwise.core.readers.stamps import Stamps
 from berthwise.core.readers.table import Table
-from berthwise.core.series import Series
+from berthwise.core.series import HIGHEST_PRICE_EUR_PER_MWH, Series
 
 _HIGHEST_DEMAND_MW = 5000
-_HIGHEST_PRICE_EUR_PER_MWH = 100_000
 
 
 def read_timeseries(table: Table, reading: Reading) -> Series:
@@ -212,7 +211,7 @@ def _converted(
             reading.note(f"converted from {currency} at €{rate:g} for one {currency}.")
             values, currency = values * rate, "EUR"
         highest, shown = (
-            _HIGHEST_PRICE_EUR_PER_MWH * (1 if currency == "EUR" else 500),
+            HIGHEST_PRICE_EUR_PER_MWH * (1 if currency == "EUR" else 500),
             f"{currency}/MWh",
         )
     for index in np.flatnonzero(np.abs(values) > highest)[:1]:

@@ -23,13 +23,13 @@ def browser(server):
 
 @pytest.fixture
 def page(browser, server):
-    """The opened dashboard. A console error or an outside request fails the test."""
+    """The published ferry. A console error or an outside request fails the test."""
     url, faults = server[0], []
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda r: r.url.startswith((url, "data:", "blob:")) or faults.append(r.url))
-    page.goto(url)
+    page.goto(url + "?example=published-ferry")
     expect(page.locator("#map-npv_eur .hm image").first).to_be_attached()
     yield page
     page.close()

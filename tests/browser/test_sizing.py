@@ -1,5 +1,4 @@
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
@@ -11,14 +10,6 @@ from tests.browser.actions import (
     unfold,
     wait_for_chart,
 )
-
-
-@pytest.fixture
-def page(page):
-    """These tests follow the published method."""
-    page.click("#pick-threshold")
-    expect(figure(page, "npv_eur")).to_have_text("−€3.77M")
-    return page
 
 
 def test_the_sample_and_its_sliders(page):

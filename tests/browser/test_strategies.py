@@ -3,7 +3,8 @@ from playwright.sync_api import expect
 from tests.browser.actions import choose, enter, figure, unfold, upload, wait_for_chart
 
 
-def test_day_ahead_is_the_default_with_the_rule_beside_it(page):
+def test_the_strategies_side_by_side(page):
+    page.click("#pick-day-ahead")
     expect(page.locator("#design")).to_contain_text("day-ahead")
     expect(page.locator("#pick-threshold")).to_contain_text("€119k a year · 23 %")
     enter(page, "threshold_eur_per_mwh", 160)

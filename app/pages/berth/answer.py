@@ -71,21 +71,19 @@ def _contents(result: Result) -> dict[str, Any]:
     study = result.study
     design = [
         f"{design_text(result)} = {amount(result.energy_mwh)} MWh",
-        f"{study.catalogue_row.figures_year} costs",
+        "your quote" if study.is_quoted else f"{study.catalogue_row.figures_year} costs",
         STRATEGIES[study.strategy].lower(),
     ]
+    if study.ageing:
+        design.append("with ageing")
+    if study.tariff != "none":
+        design.append(study.tariff_row.label)
     if result.threshold_eur_per_mwh is not None:
         design.append(f"charges under {number(result.threshold_eur_per_mwh, 2)} €/MWh")
     breaks = [
         f"This design has {text}." for text in result.broken_constraints if "served" not in text
     ]
     notes = [note for note in result.notes if note not in result.cautions]
-    if (price := result.vessel_price_eur_per_mwh) is not None:
-        notes.append(
-            f"With the break-even fee, ships pay €{number(price)} per MWh, against "
-            f"€{number(study.ship_eur_per_mwh)} for running their own engines."
-        )
-    notes.append(f"Technology and cost figures: {study.catalogue_row.credit}.")
     figures = {f"figure-{name}": written(result, name) for name in LABELS}
     for name, label in LABELS.items():
         figures[f"unit-{name}"] = "" if getattr(result, name) is None else label.unit

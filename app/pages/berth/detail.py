@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
-from berthwise.app import controls, markup
+from berthwise.app import controls, markup, tables
 from berthwise.app.figures import theme
 from berthwise.app.figures.money import cash_flow_figure, cost_figure
 from berthwise.app.figures.steps import dispatch_figure
+from berthwise.app.labels import RETURNS
 from berthwise.app.pages.berth import state
 
 _FINANCING = (
@@ -27,23 +28,39 @@ def dispatch_layout() -> html.Div:
 
 
 def money_layout() -> list[Any]:
-    money = [
+    charts = [
         controls.card(
             "Lifetime cost", "Each part in today's money.", theme.graph("cost-breakdown", 320)
         ),
         controls.card(
             "Cash flow",
-            "In today's money; the running total ends at the NPV.",
+            "In today's money; the total ends at the NPV.",
             theme.graph("cash-flow", 320),
         ),
     ]
-    return [
-        state.follower("money-study", *money, className="pair", id="part-money"),
+    figures = markup.tiles(RETURNS, "small") + markup.tiles(_FINANCING, "small")
+    ships = [
+        controls.card("The shipowner's side", "", html.Div(id="ship-costs")),
         controls.card(
-            "Financing",
-            "After Hugenholtz (2020): this year's earnings, until the first battery wears out.",
-            controls.plain(markup.tiles(_FINANCING, "small")),
+            "Emissions",
+            "The battery counts only for calls that it makes possible.",
+            html.Div(id="emissions"),
         ),
+    ]
+    return [
+        state.follower(
+            "money-study",
+            html.Div(charts, className="pair"),
+            controls.card(
+                "Return, ageing and financing",
+                "The second row follows Hugenholtz (2020), up to the first replacement.",
+                controls.plain(figures),
+                html.Div(id="cash-table"),
+            ),
+            html.Div(ships, className="pair"),
+            className="stack",
+            id="part-money",
+        )
     ]
 
 
@@ -73,9 +90,17 @@ def draw_dispatch(stored: dict[str, Any], window: list[str] | None) -> theme.Fig
 @callback(
     Output("cost-breakdown", "figure"),
     Output("cash-flow", "figure"),
+    *(Output(name, "data-markup") for name in ("cash-table", "ship-costs", "emissions")),
     Input("money-study", "data"),
     prevent_initial_call=True,
 )
-def draw_money(stored: dict[str, Any]) -> tuple[theme.Figure, theme.Figure]:
+def draw_money(stored: dict[str, Any]) -> tuple[Any, ...]:
     result = state.result_of(state.study_of(stored))
-    return cost_figure(result), cash_flow_figure(result)
+    years = markup.table(tables.cash_flow(result))
+    return (
+        cost_figure(result),
+        cash_flow_figure(result),
+        markup.tag("details", markup.tag("summary", "Cash flow by year"), years),
+        markup.table(tables.ship_costs(result)),
+        markup.table(tables.emissions(result.emissions())),
+    )

@@ -12,9 +12,9 @@ from berthwise.app.figures.heatmap import heatmap, ring
 from berthwise.app.pages import job_panel
 from berthwise.app.pages.berth import sidebar, state
 from berthwise.core import Sweep
-from berthwise.core.catalogue import technology_labels
 from berthwise.core.progress import Progress
 from berthwise.core.search import grid_of, parse_values
+from berthwise.core.technology import technology_labels
 
 _RANGES = {"power_mw": "1:10:0.5", "duration_h": "4,6,8,10", "threshold_eur_per_mwh": ""}
 _RANGE_HELP = "A list such as 4,6,8, or from:to:step such as 1:10:0.5. Empty takes the slider's."

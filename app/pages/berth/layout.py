@@ -7,6 +7,7 @@ from dash import html
 from berthwise.app.pages.berth import (
     answer,
     best_size,
+    certainty,
     detail,
     grid,
     grid_search,
@@ -23,6 +24,7 @@ PARTS = {
     "part-operation": "Operation",
     "part-grid": "Grid",
     "part-money": "Money",
+    "part-risk": "Risk",
     "search": "Best size",
     "part-data": "Data",
 }
@@ -36,6 +38,8 @@ def page(study: Study) -> list[Any]:
         detail.dispatch_layout(),
         *grid.layout(),
         *detail.money_layout(),
+        certainty.wear_layout(),
+        *certainty.layout(),
         grid_search.layout(),
         best_size.layout(),
         ratios.layout(),

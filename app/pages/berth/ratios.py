@@ -8,8 +8,8 @@ from berthwise.app import controls, tables
 from berthwise.app.pages import job_panel
 from berthwise.app.pages.berth import sidebar, state
 from berthwise.core import best_ratios
-from berthwise.core.catalogue import technology_labels
 from berthwise.core.progress import Progress
+from berthwise.core.technology import technology_labels
 
 
 def layout() -> html.Section:

@@ -17,6 +17,7 @@ from dash import (
 )
 
 from berthwise.app import cache, controls, forms
+from berthwise.app.markup import tag
 from berthwise.app.pages.berth import state, uploads
 from berthwise.core import Figures, Series, Study, clock, sample_demand
 from berthwise.core.fields import declared
@@ -37,7 +38,12 @@ _FOLDED = {
     "upgrade": "Grid upgrade",
     "tariff": "Tariff and taxes",
     "finance": "Costs and finance",
+    "quote": "Quote and upkeep",
+    "ageing": "Ageing",
     "financing": "Loan and equity",
+    "ship": "Fuel and emissions",
+    "scenario": "What if",
+    "risk": "Risk",
     "constraints": "Constraints",
     "operation": "Operation",
     "balancing": "Balancing markets (less certain)",
@@ -61,6 +67,14 @@ def _top_mw(demand: Series | None) -> float:
     return range_for(2 * peak_mw, POWER_RANGES_MW) if peak_mw else 10
 
 
+def ranges_of(study: Study) -> tuple[float, float]:
+    """Return ends for the power and duration sliders that suit the berth and hold the design."""
+    top_mw = max(_top_mw(study.demand), range_for(study.power_mw, POWER_RANGES_MW))
+    if study.power_mw < top_mw / 100:
+        top_mw = range_for(2 * study.power_mw, POWER_RANGES_MW)
+    return top_mw, range_for(study.duration_h, DURATION_RANGES_H[1:])
+
+
 def technologies_control(name: str, chosen: list[str]) -> html.Div:
     box = controls.dropdown(name, FIELDS["technology"].choices, chosen, multi=True)
     return controls.labelled(name, "Technologies", "Those to try.", box)
@@ -68,7 +82,9 @@ def technologies_control(name: str, chosen: list[str]) -> html.Div:
 
 def defaults_shown(study: Study) -> dict[str, str]:
     """Return what each empty box stands for: the catalogue's or the tariff's value."""
-    values = dict(study.catalogue_row) | study.tariff_row._asdict()
+    values = (
+        dict(study.catalogue_row) | study.changed(tariff_factor=1).tariff_row._asdict() | study.fuel
+    )
     return {
         name: forms.shown_value(field, _rounded(values[name]))
         for name, field in FIELDS.items()
@@ -157,10 +173,7 @@ def layout(study: Study) -> html.Aside:
         names = [n for n, field in FIELDS.items() if field.group == name and n not in COMPONENTS]
         return folded(_FOLDED[name], files.get(name), controls.plain(forms.fields_of(study, names)))
 
-    top_mw = max(_top_mw(study.demand), range_for(study.power_mw, POWER_RANGES_MW))
-    if study.power_mw < top_mw / 100:
-        top_mw = range_for(2 * study.power_mw, POWER_RANGES_MW)
-    top_h = range_for(study.duration_h, DURATION_RANGES_H[1:])
+    top_mw, top_h = ranges_of(study)
     prices = _year_prices(study.prices, study.price_year, study.timezone)
     ranges = [
         controls.labelled(
@@ -174,9 +187,13 @@ def layout(study: Study) -> html.Aside:
             ("duration-range", "Longest duration", "h", DURATION_RANGES_H, top_h),
         )
     ]
+    pinned = {"catalogue": study.catalogue.digest}
     form = controls.form(
         state.SETTINGS,
-        forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]),
+        forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]) | pinned,
+        controls.plain(
+            tag("input", type="hidden", data_field="catalogue", value=pinned["catalogue"])
+        ),
         uploads.chooser("demand", study),
         _year_field("demand_year", study),
         uploads.chooser("prices", study),
@@ -199,12 +216,12 @@ def study_from(shown: dict[str, Any], marks: dict[str, str]) -> Study:
     values: dict[str, Any] = {
         name: shown[name] for name in SERIES_FIELDS if shown[name] != state.NO_FILE
     }
-    values["other_berths"] = shown["other_berths"]
+    values |= {name: shown[name] for name in ("other_berths", "catalogue")}
     values |= forms.values_of(Study, shown)
     threshold = values["threshold_eur_per_mwh"]
     if isinstance(threshold, int | float) and marks.get(f"{threshold:g}") == "mean":
         values["threshold_eur_per_mwh"] = None
-    return Study.from_dict(values, cache.find_series)
+    return Study.from_dict(values, cache.find_content)
 
 
 clientside_callback(

@@ -27,7 +27,7 @@ def follower(store: str, *children: Any, only: Sequence[str] = (), **more: Any) 
 def study_from(stored: dict[str, Any] | None) -> Study:
     if not stored:
         raise InputError("There is no valid study yet. Mend the inputs on the left first.")
-    return Study.from_dict(stored, cache.find_series)
+    return Study.from_dict(stored, cache.find_content)
 
 
 def study_of(stored: dict[str, Any] | None) -> Study:

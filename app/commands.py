@@ -1,0 +1,152 @@
+"""What each command does with its arguments."""
+
+import argparse
+import json
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from berthwise.app import flags, settings, tables, terminal
+from berthwise.app.tables import Table, records
+from berthwise.core import (
+    InputError,
+    Study,
+    best_ratios,
+    best_sizes,
+    break_even,
+    by_price_year,
+    compare_strategies,
+    connection_of,
+    evaluate,
+    monte_carlo,
+    sensitivities,
+    sweep,
+    trade_off,
+    wear_costs,
+)
+from berthwise.core.fields import declared
+from berthwise.core.readers.read import read_file
+from berthwise.core.readers.reading import Hints
+from berthwise.core.search import Grid, parse_values
+from berthwise.core.study import SERIES_FIELDS
+
+
+def run_serve(arguments: argparse.Namespace) -> None:
+    from berthwise.app.server import serve
+
+    if arguments.workers < 1:
+        raise InputError("--workers must be 1 or more.")
+    if arguments.data_dir:
+        os.environ[settings.DATA_DIR] = os.path.abspath(arguments.data_dir)  # noqa: PTH100
+    serve(arguments.host, arguments.port, arguments.workers)
+
+
+def run_inspect(arguments: argparse.Namespace) -> None:
+    hints = flags.given(arguments, list(declared(Hints)))
+    series = read_file(arguments.file, arguments.kind, None, hints)
+    timezone = Hints(**hints).timezone
+    print(_json(series.facts()) if arguments.json else terminal.series_text(series, timezone))
+
+
+def _study(arguments: argparse.Namespace, without: Sequence[str] = ()) -> Study:
+    values = flags.given(arguments, [name for name in declared(Study) if name not in without])
+    for kind in SERIES_FIELDS:
+        if (path := getattr(arguments, kind)) is not None:
+            own_hints = flags.given(arguments, flags.hint_names(kind))
+            hints = flags.given(arguments, ["timezone"]) | own_hints
+            values[kind] = read_file(path, kind, None, hints)
+    hints = flags.given(arguments, ["timezone"]) | flags.given(
+        arguments, flags.hint_names("demand")
+    )
+    others = [read_file(path, "demand", None, hints) for path in arguments.other_berth or ()]
+    return Study(**values, other_berths=others)
+
+
+def run_evaluate(arguments: argparse.Namespace) -> None:
+    result = evaluate(_study(arguments))
+    if arguments.steps_csv:
+        try:
+            result.steps().to_csv(arguments.steps_csv, date_format="%Y-%m-%dT%H:%M:%SZ")
+        except OSError as error:
+            raise InputError(f"{arguments.steps_csv} cannot be written: {error}") from None
+    values, lines = result.to_dict(), [terminal.result_text(result)]
+    if arguments.detail:
+        for name in ("bill", "monthly_peaks", "short_calls", "emissions"):
+            values[name] = records(frame := getattr(result, name)())
+            lines += ["", terminal.table_text(getattr(tables, name)(frame))]
+        values["cash_flow"] = records(result.cash_flow(discounted=False))
+        values["ship_costs"] = result.ship_costs()
+        for table in (tables.ship_costs(result), tables.cash_flow(result)):
+            lines += ["", terminal.table_text(table)]
+    _print(arguments, values, lines)
+
+
+def run_sweep(arguments: argparse.Namespace) -> None:
+    axes: dict[str, Any] = {
+        name: text.split(",") if name == "technology" else parse_values(text, flags.flag_of(name))
+        for name, text in flags.given(arguments, Grid._fields).items()
+    }
+    found = sweep(_study(arguments, without=Grid._fields), **axes)
+    print(_json(found.to_dict()) if arguments.json else terminal.sweep_text(found))
+
+
+def run_strategies(arguments: argparse.Namespace) -> None:
+    _print_table(arguments, compare_strategies(_study(arguments)), tables.strategies)
+
+
+def run_ratios(arguments: argparse.Namespace) -> None:
+    names = arguments.technology.split(",") if arguments.technology else None
+    found = best_ratios(_study(arguments, without=["technology"]), technology=names)
+    _print_table(arguments, found, tables.ratios)
+
+
+def run_size(arguments: argparse.Namespace) -> None:
+    names = arguments.technology.split(",") if arguments.technology else None
+    found = best_sizes(_study(arguments, without=["technology"]), technology=names)
+    _print_table(arguments, found, tables.best_sizes)
+
+
+def run_connection(arguments: argparse.Namespace) -> None:
+    study = _study(arguments)
+    limits_mw = parse_values(arguments.limits_mw, "--limits-mw") if arguments.limits_mw else None
+    found, points = connection_of(study), trade_off(study, limit_mw=limits_mw)
+    lines = [
+        *tables.connection_lines(study, found),
+        "",
+        terminal.table_text(tables.trade_off(points)),
+    ]
+    _print(arguments, found._asdict() | {"rows": records(points)}, lines)
+
+
+def run_sensitivity(arguments: argparse.Namespace) -> None:
+    study = _study(arguments)
+    found, zero = sensitivities(study), break_even(study)
+    lines = [terminal.table_text(tables.cases(found)), "", *tables.break_even_lines(zero)]
+    _print(arguments, {"rows": records(found), "break_even": zero._asdict()}, lines)
+
+
+def run_risk(arguments: argparse.Namespace) -> None:
+    study = _study(arguments)
+    risk, years = monte_carlo(study, draws=arguments.draws), by_price_year(study)
+    lines = [*tables.risk_lines(risk), "", terminal.table_text(tables.price_years(years))]
+    _print(arguments, risk._asdict() | {"draws": len(risk.draws), "rows": records(years)}, lines)
+
+
+def run_wear(arguments: argparse.Namespace) -> None:
+    _print_table(arguments, wear_costs(_study(arguments)), tables.wear_costs)
+
+
+def _print(arguments: argparse.Namespace, values: dict[str, Any], lines: list[str]) -> None:
+    print(_json(values) if arguments.json else "\n".join(lines))
+
+
+def _print_table(
+    arguments: argparse.Namespace, found: pd.DataFrame, write: Callable[[pd.DataFrame], Table]
+) -> None:
+    print(_json({"rows": records(found)}) if arguments.json else terminal.table_text(write(found)))
+
+
+def _json(values: dict[str, Any]) -> str:
+    return json.dumps(values, indent=2, allow_nan=False)
