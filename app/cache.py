@@ -10,8 +10,8 @@ from typing import Any
 
 import diskcache
 
-from berthwise.app import settings
-from berthwise.core import search
+from berthwise.app import settings, store
+from berthwise.core import contents, search
 from berthwise.core.catalogue import shipped
 from berthwise.core.fields import Content, declared
 from berthwise.core.messages import InputError
@@ -84,9 +84,10 @@ def find_upload(key: str) -> bytes:
     return _kept(f"file {key}")
 
 
-def keep_series(series: Series) -> str:
-    shelf("uploads").set(f"series {series.digest}", series.to_bytes())
-    return series.digest
+def keep_content(content: Content) -> str:
+    if content.digest not in samples() and content.digest != shipped().digest:
+        shelf("uploads").set(f"content {content.digest}", contents.to_json(content))
+    return content.digest
 
 
 @cache
@@ -95,13 +96,21 @@ def samples() -> dict[str, Series]:
     return {series.digest: series for series in found}
 
 
-@lru_cache(maxsize=8)
-def find_series(digest: str) -> Series:
-    return samples().get(digest) or Series.from_bytes(_kept(f"series {digest}"))
-
-
+@lru_cache(maxsize=16)
 def find_content(digest: str) -> Content:
-    return shipped() if digest == shipped().digest else find_series(digest)
+    """Look among what ships, then among the uploads, then in the saved studies."""
+    if digest == shipped().digest:
+        return shipped()
+    if digest in samples():
+        return samples()[digest]
+    text: bytes | None = shelf("uploads").get(f"content {digest}")
+    return store.content(digest) if text is None else contents.from_json(text)
+
+
+def find_series(digest: str) -> Series:
+    if not isinstance(series := find_content(digest), Series):
+        raise InputError("That file is not a series.")
+    return series
 
 
 def _kept(key: str) -> bytes:

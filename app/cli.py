@@ -18,12 +18,21 @@ from berthwise.core.readers.reading import Hints
 from berthwise.core.study import SERIES_FIELDS
 
 
+def _add_saving(command: argparse.ArgumentParser) -> None:
+    text = "a saved study, which the other flags then change"
+    command.add_argument("study_file", nargs="?", metavar="STUDY_FILE", help=text)
+    if not command.prog.endswith(("sweep", "ratios", "size")):
+        command.add_argument("--name", metavar="TEXT", help="the name to save the study under")
+        command.add_argument("--save", metavar="STUDY_FILE", help="write the study, with its data")
+
+
 def _add_study_flags(command: argparse.ArgumentParser) -> None:
+    _add_saving(command)
     command.add_argument("--demand", metavar="FILE", help="meter data or port calls; default none")
     text = "the demand of another berth on the same connection; may be repeated"
     command.add_argument("--other-berth", action="append", metavar="FILE", help=text)
     command.add_argument("--balancing", metavar="FILE", help="aFRR prices, upward and downward")
-    command.add_argument("--prices", required=True, metavar="FILE", help="electricity prices")
+    command.add_argument("--prices", metavar="FILE", help="electricity prices")
     groups: dict[str, Any] = {}
     for field in declared(Study).values():
         if field.group not in groups:
@@ -44,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         # Abbreviations are off: a later flag would break the scripts that used one.
         added = choices.add_parser(name, help=text, description=text, allow_abbrev=False)
         added.set_defaults(run=run)
-        if name != "serve":
+        if name not in ("serve", "report"):
             added.add_argument("--json", action="store_true", help="print one JSON object")
         return added
 
@@ -89,6 +98,10 @@ def _parser() -> argparse.ArgumentParser:
     risking.add_argument("--draws", type=int, default=1000, metavar="N")
     _add_study_flags(risking)
     _add_study_flags(command("wear", commands.run_wear, "Find the wear cost with the best NPV."))
+    reporting = command("report", commands.run_report, "Write a study's report or workbook.")
+    reporting.add_argument("study_file", metavar="STUDY_FILE")
+    reporting.add_argument("--html", metavar="OUT", help="the report, as one file")
+    reporting.add_argument("--xlsx", metavar="OUT", help="the Excel workbook")
     return parser
 
 

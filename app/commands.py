@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -26,11 +26,16 @@ from berthwise.core import (
     trade_off,
     wear_costs,
 )
-from berthwise.core.fields import declared
+from berthwise.core.fields import Record, declared
+from berthwise.core.kinds import KINDS, kind_of
 from berthwise.core.readers.read import read_file
 from berthwise.core.readers.reading import Hints
 from berthwise.core.search import Grid, parse_values
+from berthwise.core.series import Kind, Series
 from berthwise.core.study import SERIES_FIELDS
+from berthwise.core.study_file import load_study, save_study, write_whole
+
+_Study = TypeVar("_Study", bound=Record)
 
 
 def run_serve(arguments: argparse.Namespace) -> None:
@@ -50,18 +55,54 @@ def run_inspect(arguments: argparse.Namespace) -> None:
     print(_json(series.facts()) if arguments.json else terminal.series_text(series, timezone))
 
 
+def _built(arguments: argparse.Namespace, record: type[_Study], values: dict[str, Any]) -> _Study:
+    """Return the study of the flags, on top of the study file if one is given. Save it if asked."""
+    name = getattr(arguments, "name", None)
+    if arguments.study_file:
+        saved = load_study(arguments.study_file)
+        if not isinstance(saved.study, record):
+            kind = kind_of(saved.study)
+            raise InputError(
+                f"{arguments.study_file} is a {kind} study, which this command does not run."
+            )
+        study, name = saved.study.changed(**values), name or saved.name
+    else:
+        study = record(**values)
+    if getattr(arguments, "save", None):
+        KINDS[kind_of(study)].check(study)
+        save_study(study, arguments.save, name=name)
+    return study
+
+
 def _study(arguments: argparse.Namespace, without: Sequence[str] = ()) -> Study:
+    if not arguments.prices and not arguments.study_file:
+        raise InputError("Give --prices FILE, or a study file.")
     values = flags.given(arguments, [name for name in declared(Study) if name not in without])
-    for kind in SERIES_FIELDS:
-        if (path := getattr(arguments, kind)) is not None:
-            own_hints = flags.given(arguments, flags.hint_names(kind))
-            hints = flags.given(arguments, ["timezone"]) | own_hints
-            values[kind] = read_file(path, kind, None, hints)
-    hints = flags.given(arguments, ["timezone"]) | flags.given(
-        arguments, flags.hint_names("demand")
-    )
-    others = [read_file(path, "demand", None, hints) for path in arguments.other_berth or ()]
-    return Study(**values, other_berths=others)
+
+    def read(path: str, kind: Kind) -> Series:
+        hints = flags.given(arguments, ["timezone"]) | flags.given(
+            arguments, flags.hint_names(kind)
+        )
+        return read_file(path, kind, None, hints)
+
+    values |= {
+        kind: read(path, kind) for kind in SERIES_FIELDS if (path := getattr(arguments, kind))
+    }
+    if arguments.other_berth:
+        values["other_berths"] = [read(path, "demand") for path in arguments.other_berth]
+    return _built(arguments, Study, values)
+
+
+def run_report(arguments: argparse.Namespace) -> None:
+    from berthwise.app.documents import files  # the charts' libraries are slow to import
+
+    if not arguments.html and not arguments.xlsx:
+        raise InputError("Give --html OUT, --xlsx OUT or both.")
+    saved = load_study(arguments.study_file)
+    if arguments.html:
+        write_whole(arguments.html, files.report(*saved))
+    if arguments.xlsx:
+        write_whole(arguments.xlsx, files.workbook(*saved))
 
 
 def run_evaluate(arguments: argparse.Namespace) -> None:

@@ -1,5 +1,7 @@
 """The Dash components that pages share."""
 
+import base64
+import binascii
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,6 +11,8 @@ from markupsafe import Markup
 
 from berthwise.app import markup
 from berthwise.app.tables import Table
+from berthwise.core.readers.cells import check_size
+from berthwise.core.readers.reading import Hints, Reading
 
 
 def plain(content: Markup, **more: Any) -> html.Div:
@@ -25,7 +29,8 @@ def form(store: str, values: Mapping[str, Any], *children: Any, **more: Any) -> 
 
 def labelled(name: str, label: str, help: str, control: Component, **more: Any) -> html.Div:
     title = markup.titled(markup.tag("label", label, for_=name, id=f"{name}-label"), help)
-    return html.Div([plain(title), control], className="field", **more)
+    more.setdefault("className", "field")
+    return html.Div([plain(title), control], **more)
 
 
 def dropdown(name: str, choices: Mapping[Any, str], value: Any, **more: Any) -> dcc.Dropdown:
@@ -52,3 +57,13 @@ def card(title: str, lead: str, *children: Any, **more: Any) -> html.Section:
 
 def table(content: Table) -> html.Div:
     return plain(markup.table(content))
+
+
+def uploaded_bytes(incoming: Mapping[str, Any]) -> bytes:
+    """Return an upload's content. Of one that is too large, the browser sends only the size."""
+    reading = Reading(str(incoming["name"])[:120], "demand", Hints())
+    check_size(incoming["size"], reading)
+    try:
+        return base64.b64decode(incoming["contents"].partition(",")[2])
+    except binascii.Error:
+        raise reading.error("the upload was damaged on its way. Please try again.") from None

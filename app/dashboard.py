@@ -7,7 +7,8 @@ from flask import Response
 
 from berthwise.app import cache, jobs
 from berthwise.app.pages import router
-from berthwise.app.pages.berth import maps, sidebar
+from berthwise.app.pages.berth import maps
+from berthwise.app.ranges import ranges_of
 from berthwise.core import (
     compare_strategies,
     evaluate,
@@ -34,7 +35,7 @@ def warm_up() -> None:
     sweep(study, power_mw=[1, 2, 3, 4])
     monte_carlo(study, draws=10)
     opening = example_study(next(iter(EXAMPLES)))
-    maps.maps_of(opening, *sidebar.ranges_of(opening))
+    maps.maps_of(opening, *ranges_of(opening))
 
 
 def create_app() -> Dash:

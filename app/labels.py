@@ -4,10 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from berthwise.core.clock import day_text, zone_named
+from berthwise.core.evaluation import Result
 from berthwise.core.figures import Figures
 from berthwise.core.messages import counted
 from berthwise.core.series import Series
-from berthwise.core.wording import euros, number, served_percent
+from berthwise.core.study import STRATEGIES
+from berthwise.core.wording import design_text, euros, number, served_percent
 
 LEFT_OUT = "the shore installation's own cost, space for fire safety, insurance and cooling"
 
@@ -109,6 +111,18 @@ LABELS = {
         "capital, less the investment. Unlike the NPV above, it replaces and removes nothing."),
 }
 # fmt: on
+LARGE = ("npv_eur", "operating_profit_eur", "cycles_per_year", "break_even_fee_eur_per_mwh")
+SMALL = (
+    "lcos_eur_per_mwh",
+    "battery_share",
+    "effectiveness",
+    "margin",
+    "containers",
+    "system_cost_eur",
+    "peak_import_mw",
+    "vessel_price_eur_per_mwh",
+)
+LIMITED = ("calls_served_share", "unserved_mwh", "cost_against_unlimited_eur")
 RETURNS = (
     "irr",
     "discounted_payback_years",
@@ -122,6 +136,19 @@ RETURNS = (
 def written(design: Figures | Mapping[str, Any], name: str) -> str:
     value = getattr(design, name) if isinstance(design, Figures) else design[name]
     return "n/a" if value is None else LABELS[name].write(value)
+
+
+def design_line(result: Result) -> str:
+    study, threshold = result.study, result.threshold_eur_per_mwh
+    parts = [
+        f"{design_text(result)} = {amount(result.energy_mwh)} MWh",
+        "your quote" if study.is_quoted else f"{study.catalogue_row.figures_year} costs",
+        STRATEGIES[study.strategy].lower(),
+        "with ageing" if study.ageing else "",
+        study.tariff_row.label if study.tariff != "none" else "",
+        "" if threshold is None else f"charges under {number(threshold, 2)} €/MWh",
+    ]
+    return " · ".join(filter(None, parts))
 
 
 def facts_line(series: Series, timezone: str) -> str:

@@ -4,7 +4,7 @@ The page uses these for forms, figures and tables, because each Dash component o
 every update of it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from markupsafe import Markup
@@ -60,8 +60,16 @@ def items(texts: Iterable[str], class_name: str | None = None) -> Markup:
     return tag("ul", *(tag("li", text) for text in texts), class_=class_name)
 
 
+def bare_table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
+    names = tag("thead", tag("tr", *(tag("th", cell) for cell in head))) if head else None
+    return tag(
+        "table", names, tag("tbody", *(tag("tr", *(tag("td", c) for c in row)) for row in rows))
+    )
+
+
 def table(content: Table, class_name: str = "") -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", cell) for cell in content.head)))
-    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in content.rows))
-    whole = tag("table", head if content.head else None, body)
-    return tag("div", whole, class_=f"table {class_name}".strip(), tabindex=0)
+    whole = bare_table(content.head, content.rows)
+    label = "Download this table as CSV"
+    button = tag("button", "CSV", class_="link csv", data_csv=content.to_csv(), aria_label=label)
+    scrolled = tag("div", whole, class_=f"table {class_name}".strip(), tabindex=0)
+    return scrolled + button if content.head else scrolled

@@ -1,7 +1,7 @@
 """Results as tables of text, for the page and the terminal alike."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -19,6 +19,24 @@ from berthwise.core.wording import euros, number
 class Table(NamedTuple):
     head: list[str]
     rows: list[list[str]]
+    data: pd.DataFrame | None = None  # the unrounded figures
+
+    def to_csv(self) -> str:
+        """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+        frame = (
+            pd.DataFrame(self.rows, columns=self.head or None) if self.data is None else self.data
+        )
+        frame = frame.reset_index() if frame.index.name else frame
+        frame = frame.drop(columns=["notes", "cautions", "broken_constraints"], errors="ignore")
+        return frame.map(_as_text).rename(columns=_as_text).to_csv(index=False)
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+
+
+def with_data(write: Callable[[pd.DataFrame], Table]) -> Callable[[pd.DataFrame], Table]:
+    return lambda found: write(found)._replace(data=found)
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -52,6 +70,7 @@ def designs(title: str, rows: list[dict[str, Any]], *figures: str) -> Table:
             ]
             for row in rows
         ],
+        pd.DataFrame(rows),
     )
 
 
@@ -59,6 +78,7 @@ def ceiling_share(row: Mapping[str, Any]) -> str:
     return "n/a" if row["ceiling_share"] is None else percent(row["ceiling_share"])
 
 
+@with_data
 def strategies(found: pd.DataFrame) -> Table:
     figures = ("operating_profit_eur", "cycles_per_year", "peak_import_mw", "npv_eur")
     return Table(
@@ -70,6 +90,7 @@ def strategies(found: pd.DataFrame) -> Table:
     )
 
 
+@with_data
 def ratios(found: pd.DataFrame) -> Table:
     rows = records(found)
     table = designs("Technology", rows, "capital_margin", "payback_years", "npv_at_wacc_eur")
@@ -82,6 +103,7 @@ def _whole_euros(value_eur: float) -> str:
     return f"{'−' if value_eur <= -0.5 else ''}€{number(abs(value_eur))}"
 
 
+@with_data
 def bill(parts: pd.DataFrame) -> Table:
     parts = parts[(parts.abs() >= 0.5).any(axis=1)]
     lines = [*parts.itertuples(name=None), ("Total", *parts.sum())]
@@ -98,6 +120,7 @@ def _moment(time: Any) -> str:
     return f"{time:%a} {time.day} {time:%b %H:%M}"
 
 
+@with_data
 def monthly_peaks(peaks: pd.DataFrame) -> Table:
     return Table(
         ["Month", "No battery, MW", "At", "With it, MW", "At"],
@@ -108,6 +131,7 @@ def monthly_peaks(peaks: pd.DataFrame) -> Table:
     )
 
 
+@with_data
 def short_calls(calls: pd.DataFrame) -> Table:
     return Table(
         ["Ship", "Arrival", "Departure", "Unserved, MWh"],
@@ -122,6 +146,7 @@ def _size(row: Mapping[str, Any]) -> str:
     return f"{number(row['power_mw'] * 1000)} kW, {number(row['energy_mwh'] * 1000)} kWh"
 
 
+@with_data
 def trade_off(points: pd.DataFrame) -> Table:
     def cells(row: dict[str, Any]) -> list[str]:
         if not row["power_mw"]:
@@ -146,6 +171,7 @@ _OUTCOMES = {
 }
 
 
+@with_data
 def best_sizes(found: pd.DataFrame) -> Table:
     def cells(row: dict[str, Any]) -> list[str]:
         name = technology_labels().get(row["technology"], "No battery")
@@ -184,6 +210,7 @@ def connection_lines(study: Study, found: Connection) -> list[str]:
     return lines
 
 
+@with_data
 def cases(found: pd.DataFrame) -> Table:
     figures = ("npv_eur", "operating_profit_eur", "cycles_per_year")
     return Table(
@@ -224,6 +251,7 @@ def break_even_lines(found: BreakEven) -> list[str]:
     return lines
 
 
+@with_data
 def wear_costs(found: pd.DataFrame) -> Table:
     figures = ("npv_eur", "operating_profit_eur", "cycles_per_year", "block_life_years")
     return Table(
@@ -232,6 +260,7 @@ def wear_costs(found: pd.DataFrame) -> Table:
     )
 
 
+@with_data
 def price_years(found: pd.DataFrame) -> Table:
     def sized(row: dict[str, Any], name: str) -> list[str]:
         if row[f"{name}_npv_eur"] is None:
@@ -279,7 +308,9 @@ def cash_flow(result: Result) -> Table:
     flows = flows.loc[:, flows.any()].assign(Net=flows.sum(axis=1))
     flows["Running total today"] = result.cash_flow().sum(axis=1).cumsum()
     lines = flows.itertuples(name=None)
-    return Table(["Year", *flows], [[str(year), *map(_whole_euros, rest)] for year, *rest in lines])
+    return Table(
+        ["Year", *flows], [[str(year), *map(_whole_euros, rest)] for year, *rest in lines], flows
+    )
 
 
 def ship_costs(result: Result) -> Table:
@@ -296,6 +327,7 @@ def ship_costs(result: Result) -> Table:
     return Table(["What a ship pays", "Per MWh"], rows)
 
 
+@with_data
 def emissions(found: pd.DataFrame) -> Table:
     names = {"CO2": "CO₂, less the grid's", "NOx": "NOx", "SO2": "SO₂", "PM10": "Particles (PM10)"}
     lines = found.round(6).itertuples(name=None)

@@ -36,7 +36,12 @@ window.dash_clientside.berthwise = (() => {
       };
       return setTimeout(send, inView ? PAUSE_MS : REST_MS);
     });
-    timers.push(setTimeout(window.dash_clientside.set_props, PAUSE_MS, "study", { data: study }));
+    const settle = () => {
+      window.dash_clientside.set_props("study", { data: study });
+      window.dash_clientside.berthwiseAddress.show(study);
+      document.dispatchEvent(new Event("berthwise-answered"));
+    };
+    timers.push(setTimeout(settle, PAUSE_MS));
   }
 
   return {
@@ -59,6 +64,8 @@ window.dash_clientside.berthwise = (() => {
       if (study) {
         Object.assign(card.dataset, { pays, limited });
         handOn(study);
+      } else {
+        document.dispatchEvent(new Event("berthwise-answered"));
       }
     },
 
@@ -70,12 +77,16 @@ window.dash_clientside.berthwise = (() => {
       return same(request, previous) ? skip() : request;
     },
 
-    markMaps(figures, study) {
+    markMaps(figures, study, rootPx) {
       if (!figures) throw window.dash_clientside.PreventUpdate;
       const place = { xanchor: study.power_mw, yanchor: study.duration_h };
       return figures.map(({ data, layout }) => ({
         data,
-        layout: { ...layout, shapes: [{ ...layout.shapes[0], ...place }] },
+        layout: {
+          ...layout,
+          font: { ...layout.font, size: Math.round(0.85 * (rootPx?.value ?? 14)) },
+          shapes: [{ ...layout.shapes[0], ...place }],
+        },
       }));
     },
 
@@ -95,13 +106,14 @@ window.dash_clientside.berthwise = (() => {
     },
 
     // A file over the limit stays here; the server gets its size, and words the refusal.
-    forwardUpload(contents, name, limitBytes) {
+    forwardFile(contents, name, limitBytes) {
       if (!contents) throw window.dash_clientside.PreventUpdate;
       const size = Math.floor(((contents.length - contents.indexOf(",") - 3) * 3) / 4);
       window.scrollTo({ top: 0 });
-      const incoming = { name, size, contents: size > limitBytes ? "" : contents, at: Date.now() };
-      return [incoming, null, false, "Reading…"];
+      return [{ name, size, contents: size > limitBytes ? "" : contents, at: Date.now() }, null];
     },
+
+    forwardUpload: (...upload) => [...window.dash_clientside.berthwise.forwardFile(...upload), false, "Reading…"],
 
     jobPressed: () => (trigger().endsWith("-cancel") ? "Cancelled." : ""),
 

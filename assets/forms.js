@@ -6,6 +6,28 @@ window.berthwiseForms = (() => {
       const focused = holder.contains(document.activeElement) && document.activeElement.id;
       holder.innerHTML = holder.expanded = holder.dataset.markup;
       if (focused) document.getElementById(focused)?.focus();
+      for (const box of holder.querySelectorAll("[data-link]")) box.value = new URL(box.dataset.link, location.href);
+    }
+    label();
+  }
+
+  // Dash gives the inner parts of its controls no names for a screen reader.
+  function label() {
+    for (const decoy of document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0']")) decoy.tabIndex = -1;
+    for (const chooser of document.querySelectorAll("input[type=file]:not([aria-label])")) {
+      chooser.setAttribute("aria-label", "File to upload");
+      chooser.tabIndex = -1; // the button beside it opens it
+    }
+    const parts = ".field :is([role=slider], .dash-slider-container input, .dash-dropdown)";
+    for (const part of document.querySelectorAll(`${parts}:not([data-named])`)) {
+      const title = part.closest(".field").querySelector("label");
+      if (!title) continue;
+      part.dataset.named = "";
+      if (part.matches(".dash-dropdown")) {
+        part.setAttribute("aria-labelledby", `${title.id} ${part.getAttribute("aria-labelledby") ?? ""}`);
+      } else {
+        part.setAttribute("aria-label", title.textContent);
+      }
     }
   }
 
@@ -40,10 +62,6 @@ window.berthwiseForms = (() => {
   new MutationObserver(expand).observe(document.documentElement, watched);
   document.addEventListener("change", ({ target }) => {
     if (target.matches("[data-field], [data-list]")) send(target.closest("[data-form]"));
-  });
-  document.addEventListener("click", ({ target }) => {
-    const button = target.closest("[data-sets]");
-    if (button) set({ [button.dataset.sets]: button.value });
   });
   return { set };
 })();

@@ -43,6 +43,7 @@ def rows() -> Iterator[str]:
     yield faster("A 20 × 20 map of `optimal`, against one cell by HiGHS", map_s, highs_s, 1)
 
     ahead = study.changed(strategy="day-ahead")
+    monte_carlo(ahead, draws=10)  # compiles its kernel
     (risk_s,) = best_s(lambda: monte_carlo(ahead), rounds=1)
     yield faster("1,000 Monte Carlo years, against 5 years by HiGHS", risk_s, 5 * highs_s, 1)
 

@@ -13,6 +13,7 @@ from berthwise.core.sensitivity import break_even, sensitivities, wear_costs
 from berthwise.core.series import Series
 from berthwise.core.sizing import best_sizes
 from berthwise.core.study import Study
+from berthwise.core.study_file import load_study, save_study
 
 __all__ = [
     "AmbiguousInputError",
@@ -30,6 +31,7 @@ __all__ = [
     "connection_of",
     "evaluate",
     "example_study",
+    "load_study",
     "monte_carlo",
     "read_balancing_prices",
     "read_demand",
@@ -37,6 +39,7 @@ __all__ = [
     "sample_demand",
     "sample_prices",
     "sample_study",
+    "save_study",
     "sensitivities",
     "sweep",
     "trade_off",

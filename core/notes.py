@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from berthwise.core.catalogue import shipped
 from berthwise.core.messages import Note, counted
 from berthwise.core.site import Site
 from berthwise.core.study import BIDDING_STRATEGIES, PLANNING_STRATEGIES, Study
@@ -139,5 +140,7 @@ def _costs(study: Study, site: Site, figures: Mapping[str, Any]) -> Iterator[Not
             yield Note(f"The tariff takes the place of {charge} in the source's upkeep.")
         else:
             yield Note(f"The source's upkeep includes {charge}.")
+    if study.catalogue != shipped():
+        yield Note("This study keeps the catalogue that it was saved with, not today's.")
     if site.tariff.credit:
         yield Note(f"Network tariff: {site.tariff.credit}.")

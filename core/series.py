@@ -1,11 +1,10 @@
 """A time series as it was read from a file."""
 
 import hashlib
-import io
 import json
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -110,21 +109,6 @@ class Series:
             shares = (end_s - begin_s)[inside] / QUARTER_S
             means[inside] += (self.values[index[inside]].T * shares).T
         return means
-
-    def to_bytes(self) -> bytes:
-        buffer = io.BytesIO()
-        description = np.frombuffer(self._description(), np.uint8)
-        np.savez(buffer, description, self.values, *(self.calls or ()))
-        return buffer.getvalue()
-
-    @classmethod
-    def from_bytes(cls, content: bytes) -> Self:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            description, values, *calls = (archive[name] for name in archive.files)
-        known = json.loads(description.tobytes())
-        known["notes"] = tuple(Note(*note) for note in known["notes"])
-        known["vessels"] = tuple(known["vessels"])
-        return cls(**known, values=values, calls=Calls(*calls) if calls else None)
 
     def _description(self) -> bytes:
         names = (field.name for field in fields(self) if field.name not in ("values", "calls"))

@@ -129,10 +129,11 @@ class Study(Record):
         "industrial", "Location", "Removing the battery costs 10 % more in a town.",
         group="finance", choices={name: name.title() for name in LOCATION_FACTORS})
     discount_rate: float = declare(
-        0.085, "Discount rate", "The yearly return that the money could earn elsewhere.",
+        0.085, "Discount rate",
+        "The yearly return that the money could earn elsewhere (van Kleef 2023).",
         unit="%", group="finance", low=0, high=0.5)
     life_years: int = declare(
-        15, "Life", "How long the project runs. Worn storage blocks are replaced within it.",
+        15, "Life", "How long the project runs (van Kleef 2023). Worn blocks are replaced in it.",
         unit="years", group="finance", low=1, high=50)
     profit_escalation: float = declare(
         0.0, "Growth of the profit", "Each year after the first.",
@@ -239,15 +240,16 @@ class Study(Record):
         unit="minutes", group="risk", low=0, high=1440)
 
     debt_share: float = declare(
-        0.5, "Debt share", "The borrowed part of the investment.",
+        0.5, "Debt share", "The borrowed part of the investment (Hugenholtz 2020).",
         unit="%", group="financing", low=0, high=1)
     interest_rate: float = declare(
-        0.06, "Interest", "On the loan.", unit="%", group="financing", low=0, high=0.5)
+        0.06, "Interest", "On the loan (Hugenholtz 2020).",
+        unit="%", group="financing", low=0, high=0.5)
     equity_rate: float = declare(
-        0.08, "Cost of equity", "The return that the owners ask.",
+        0.08, "Cost of equity", "The return that the owners ask (Hugenholtz 2020).",
         unit="%", group="financing", low=0, high=0.5)
     tax_rate: float = declare(
-        0.25, "Corporate tax", "Lowers the cost of debt; profit itself is shown before tax.",
+        0.25, "Corporate tax", "Lowers the cost of debt (Hugenholtz 2020). Profit is before tax.",
         unit="%", group="financing", low=0, high=0.9)
 
     import_limit_mw: float | None = declare(

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from berthwise.core import catalogue
 from berthwise.core.arrays import Floats
@@ -40,14 +40,14 @@ class Technology(BaseModel):
     technology: str
     costs: str
     label: str
-    round_trip: float
-    loss_on_charging: float = 0.5
-    self_discharge_per_day: float = 0.0
-    floor_share: float
-    top_share: float
-    cycle_life: float
-    calendar_years: float | None = None
-    end_capacity: float = 0.8
+    round_trip: float = Field(ge=0.1, le=1)
+    loss_on_charging: float = Field(0.5, ge=0, le=1)
+    self_discharge_per_day: float = Field(0.0, ge=0, le=0.5)
+    floor_share: float = Field(ge=0)
+    top_share: float = Field(le=1)
+    cycle_life: float = Field(ge=100)
+    calendar_years: float | None = Field(None, ge=1)
+    end_capacity: float = Field(0.8, gt=0, lt=1)
     calendar_fit: tuple[float, ...] = ()
     fade_per_year: float | None = None
     capex_table: tuple[float, ...] = ()  # by power, duration and part
@@ -62,8 +62,8 @@ class Technology(BaseModel):
     upkeep_eur_per_mwh: float = 0.0
     block_price_fall: float = 0.0
     recycling_eur_per_kwh: float = 0.0
-    container_mw: float
-    container_mwh: float
+    container_mw: float = Field(gt=0)
+    container_mwh: float = Field(gt=0)
     figures_year: int
     assumed: str = ""
     credit: str

@@ -17,6 +17,8 @@ from berthwise.core.series import HIGHEST_PRICE_EUR_PER_MWH, Series
 from berthwise.core.study import Study
 from berthwise.core.traffic import Traffic, expected, timetable_series
 
+PUBLISHED_S = 13 * HOUR_S
+
 
 class CallSteps(NamedTuple):
     """Each call's first step, the step after its last, its mean power and its ship's name."""
@@ -58,9 +60,14 @@ class Calendar:
 
     @cached_property
     def midnights(self) -> Ints:
-        return self.day_edges(0)
+        return self._day_edges(0)
 
-    def day_edges(self, from_s: int) -> Ints:
+    @cached_property
+    def publications(self) -> Ints:
+        """When the next day's prices become known."""
+        return self._day_edges(PUBLISHED_S)
+
+    def _day_edges(self, from_s: int) -> Ints:
         """Return the first step, each step at which the clock shows a time of day, and the end."""
         return run_edges(np.maximum.accumulate((self.wall_s - from_s) // DAY_S))
 

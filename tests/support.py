@@ -108,9 +108,9 @@ def chromium():
 
 
 @contextmanager
-def serving(folder, command=BERTHWISE, **environment):
+def serving(folder, command=BERTHWISE, port=0, **environment):
     """Run the real server on loopback, and yield its address and its process."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     url, log = f"http://127.0.0.1:{port}/", Path(folder) / "server.log"
     arguments = [*command, "serve", "--port", str(port), "--data-dir", str(Path(folder) / "data")]

@@ -45,34 +45,32 @@ def install(requirement, folder):
 
 
 def sample_verdict(url):
-    """Ask the server for the opening study's answer, as the page does."""
+    """Ask the server for the published ferry's answer, as the page does."""
 
     def fetch(path, body=None):
         request = urllib.request.Request(url + path, body, {"Content-Type": "application/json"})
         with urllib.request.urlopen(request, timeout=60) as response:
             return response.read().decode()
 
-    props = {}
+    props = {"address": {"data": {"example": "published-ferry"}}}
 
     def collect(node):
         if "id" in node.get("props", {}):
             props[node["props"]["id"]] = node["props"]
         return node
 
-    json.loads(fetch("_dash-layout"), object_hook=collect)
-    settings = {name: props[name].get("value") for name in props["setting-names"]["data"]}
-    props["settings"]["data"] = settings
-    wiring = next(
-        c for c in json.loads(fetch("_dash-dependencies")) if c["output"] == "answer-store.data"
-    )
-    body = {"output": wiring["output"], "outputs": {"id": "answer-store", "property": "data"}}
-    for side in ("inputs", "state"):
-        body[side] = [
-            each | {"value": props[each["id"]][each["property"]]} for each in wiring[side]
-        ]
-    assert "showAnswer" in fetch("assets/berthwise.js")
-    answer = json.loads(fetch("_dash-update-component", json.dumps(body).encode()))
-    return answer["response"]["answer-store"]["data"]["contents"]["verdict"]
+    def call(output):
+        wiring = next(c for c in json.loads(fetch("_dash-dependencies")) if output in c["output"])
+        names = [name.split(".") for name in wiring["output"].strip(".").split("...")]
+        outputs = [{"id": name, "property": prop} for name, prop in names]
+        body = {"output": wiring["output"], "outputs": outputs if len(outputs) > 1 else outputs[0]}
+        for side in ("inputs", "state"):
+            body[side] = [d | {"value": props[d["id"]].get(d["property"])} for d in wiring[side]]
+        text = fetch("_dash-update-component", json.dumps(body | {"changedPropIds": []}).encode())
+        return json.loads(text, object_hook=collect)["response"]
+
+    call("page.children")
+    return call("answer-store.data")["answer-store"]["data"]["contents"]["verdict"]
 
 
 @pytest.fixture

@@ -60,6 +60,19 @@ def heatmap(
     )
 
 
+def size_maps(designs: pd.DataFrame, top_mw: float, top_h: float) -> list[theme.Figure]:
+    """Draw each of SURFACES from zero to the ends of the sliders, with a ring to be placed."""
+    figures = [heatmap(designs, name, grey=name == "npv_eur") for name in SURFACES]
+    for figure in figures:
+        figure["layout"]["shapes"] = [ring()]
+        for side, top, values in (
+            ("xaxis", top_mw, designs.power_mw),
+            ("yaxis", top_h, designs.duration_h),
+        ):
+            figure["layout"][side]["range"] = [0, top + top / values.nunique() / 2]
+    return figures
+
+
 def _scale(z: np.ndarray, surface: Surface, reach: float | None) -> dict[str, Any]:
     """White is always zero, blue a gain and orange a loss; only the part in use is shown."""
     if not surface.signed:

@@ -1,5 +1,9 @@
 """Charts of lifetime cost and cash flow."""
 
+from itertools import cycle
+
+import pandas as pd
+
 from berthwise.app.figures import theme
 from berthwise.core import Result
 from berthwise.core.wording import euros
@@ -60,4 +64,25 @@ def cash_flow_figure(result: Result) -> theme.Figure:
         hovermode="x unified",
         xaxis=theme.axis("Year", fixedrange=True),
         yaxis=theme.axis(tickformat=theme.EUROS, fixedrange=True),
+    )
+
+
+def running_totals_figure(flows: list[tuple[str, pd.DataFrame]]) -> theme.Figure:
+    """Draw the running total of several named cash flows."""
+    colours = cycle([theme.INK, theme.BLUE, theme.ORANGE, theme.GREEN, theme.PINK, theme.SKY])
+    traces = [
+        {
+            "name": theme.text(name),
+            "y": table.sum(axis=1).cumsum().tolist(),
+            "hovertemplate": _HOVER,
+        }
+        | {"mode": "lines", "line": {"color": next(colours)}}
+        for name, table in flows
+    ]
+    return theme.figure(
+        traces,
+        showlegend=True,
+        hovermode="x unified",
+        xaxis=theme.axis("Year", fixedrange=True),
+        yaxis=theme.axis("Running total, today's money", tickformat=theme.EUROS, fixedrange=True),
     )

@@ -32,14 +32,30 @@ def series_figure(series: Series, timezone: str) -> theme.Figure:
     return theme.figure(traces, xaxis=theme.axis(type="date"), yaxis=theme.axis(unit))
 
 
+def typical_week_s(result: Result) -> tuple[int, int]:
+    """Return the week from Monday whose demand and spread of prices are nearest the usual.
+
+    Weeks without ships count only if there are no others.
+    """
+    timeline, week = timeline_of(result.study), _WEEK_S // clock.QUARTER_S
+    firsts = np.flatnonzero((timeline.wall_s[:-week] + 3 * clock.DAY_S) % _WEEK_S == 0)
+    if not len(firsts):
+        return int(timeline.wall_s[0]), int(timeline.wall_s[0]) + _WEEK_S
+    steps = firsts[:, None] + np.arange(week)
+    traits = np.array([timeline.demand_mw[steps].mean(1), timeline.price_eur_per_mwh[steps].std(1)])
+    busy = traits[0] > 0 if traits[0].any() else np.ones(len(firsts), dtype=bool)
+    usual = np.median(traits[:, busy], axis=1, keepdims=True)
+    distance = (np.abs(traits[:, busy] - usual) / (usual + 1e-9)).sum(axis=0)
+    monday_s = int(timeline.wall_s[firsts[busy][distance.argmin()]])
+    return monday_s, monday_s + _WEEK_S
+
+
 def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.Figure:
-    """Draw the steps in and around a window of wall-clock time; by default a week mid-year."""
+    """Draw the steps in and around a window of wall-clock time; by default a typical week."""
     wall_s, steps = timeline_of(result.study).wall_s, result.steps()
     first_s, last_s = int(wall_s[0]), int(wall_s[-1]) + clock.QUARTER_S
     if window_s is None or window_s[1] <= first_s or window_s[0] >= last_s:
-        middle_s = int(wall_s[len(wall_s) * 3 // 8])
-        monday_s = middle_s - (middle_s + 3 * clock.DAY_S) % _WEEK_S
-        window_s = monday_s, monday_s + _WEEK_S
+        window_s = typical_week_s(result)
     begin_s, end_s = max(window_s[0], first_s), min(window_s[1], last_s)
     margin_s = end_s - begin_s + clock.HOUR_S
     shown = (wall_s >= begin_s - margin_s) & (wall_s <= end_s + margin_s)

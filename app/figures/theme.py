@@ -1,5 +1,6 @@
 """What all charts share. The colours are from Okabe and Ito (2008), safe for colour blindness."""
 
+import html
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ FONT = "-apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 6, "font": {"size": 12, "color": MUTED}},
+        "title": {"text": title, "standoff": 6, "font": {"color": MUTED}},
         "gridcolor": GRID,
         "zerolinecolor": "#aab6c2",
         "automargin": True,
@@ -51,8 +52,8 @@ def blank() -> Figure:
     return figure([], xaxis={"visible": False}, yaxis={"visible": False})
 
 
-def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph:
-    config: Any = {
+def config(name: str) -> Any:
+    return {
         "showSendToCloud": False,  # that button would send the chart to Plotly's servers
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d"],
@@ -61,9 +62,17 @@ def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph
         "locales": {"en-EU": {"format": {"currency": ["€", ""]}}},
         "doubleClick": "autosize",
     }
+
+
+def text(label: str) -> str:
+    """Return the user's words so that a chart shows them as typed, and runs no markup."""
+    return html.escape(label, quote=False).replace("%{", "%\u200b{").replace("$", "&#36;")
+
+
+def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph:
     style = {"height": f"{height_px}px"}
     return dcc.Graph(
-        id=name, figure=content or blank(), config=config, responsive=True, style=style
+        id=name, figure=content or blank(), config=config(name), responsive=True, style=style
     )
 
 

@@ -29,6 +29,7 @@ class Outcome(NamedTuple):
     children: list[Any]
     varied: Sequence[str] = ()
     chosen: dict[str, Any] | None = None
+    file: dict[str, Any] | None = None  # to be downloaded
 
 
 def layout(name: str, start: str, use: str = "Move the sliders to this design") -> html.Div:
@@ -46,6 +47,7 @@ def layout(name: str, start: str, use: str = "Move the sliders to this design") 
             html.Div(id=f"{name}-result"),
             html.Button(use, id=f"{name}-use", hidden=True),
             dcc.Store(id=f"{name}-found"),
+            dcc.Download(id=f"{name}-file"),
         ],
         className="job",
     )
@@ -60,6 +62,7 @@ def register(
         Output(f"{name}-result", "children"),
         Output(f"{name}-found", "data"),
         Output(f"{name}-error", "children"),
+        Output(f"{name}-file", "data"),
         Input(f"{name}-start", "n_clicks"),
         State(store, "data"),
         *(State(control, "value") for control in controls),
@@ -88,10 +91,11 @@ def register(
 
         progress: Progress = report
         try:
-            children, varied, chosen = run(progress, stored, *values)
+            children, varied, chosen, file = run(progress, stored, *values)
         except InputError as error:
-            return no_update, no_update, str(error)
-        return children, {"inputs": stored, "varied": list(varied), "chosen": chosen}, ""
+            return no_update, no_update, str(error), no_update
+        found = {"inputs": stored, "varied": list(varied), "chosen": chosen}
+        return children, no_update if file else found, "", file or no_update
 
     clientside_callback(
         ClientsideFunction("berthwise", "jobStatus"),

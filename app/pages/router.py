@@ -1,33 +1,86 @@
-"""The frame around every page, and the page that an address asks for."""
+"""The frame around every page, and the study that an address asks for.
+
+An address names a saved study or an example. Changes to it stand after the `#`, so that a reload
+keeps them and no other user sees them.
+"""
 
 from typing import Any
-from urllib.parse import parse_qsl
 
-from dash import Input, Output, callback, dcc, html
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 
-from berthwise.app import controls
+from berthwise.app import cache, controls, store
 from berthwise.app.markup import join, tag
+from berthwise.app.pages import workshop
 from berthwise.app.pages.berth import layout as berth
 from berthwise.core import InputError, example_study
+from berthwise.core.kinds import kind_of
 from berthwise.core.samples import EXAMPLES
+from berthwise.core.study_file import Saved
+
+_PAGES: dict[str, Any] = {"berth": berth}
 
 
 def frame() -> html.Div:
-    return html.Div([dcc.Location(id="address"), html.Div(id="page", className="page")])
+    stores = (dcc.Store(id=name) for name in ("address", "opened", "text-size"))
+    return html.Div([*stores, html.Div(id="page", className="page")])
 
 
 def _header(parts: dict[str, str]) -> html.Header:
-    links = tag("nav", *(tag("a", label, href=f"#{id}") for id, label in parts.items()))
+    links = (tag("button", label, data_goes=id) for id, label in parts.items())
     examples = (tag("a", example.label, href=f"?example={n}") for n, example in EXAMPLES.items())
-    menu = tag("details", tag("summary", "Examples"), tag("div", *examples), class_="menu")
-    return html.Header(controls.plain(join([tag("strong", "Berthwise"), links, menu])))
+    actions = [
+        tag("button", "Save and share", id="share", aria_expanded="false"),
+        tag("button", "Present", id="present", aria_pressed="false"),
+    ]
+    pieces = [
+        tag("strong", "Berthwise"),
+        tag("nav", *links, aria_label="Parts of this page"),
+        *actions * bool(parts),
+        tag("details", tag("summary", "Examples"), tag("div", *examples), class_="menu"),
+    ]
+    return html.Header(controls.plain(join(pieces)))
 
 
-@callback(Output("page", "children"), Input("address", "search"))
-def show(search: str | None) -> list[Any]:
-    asked = dict(parse_qsl((search or "").removeprefix("?")))
+def _named(address: dict[str, Any]) -> Saved:
+    if id := address.get("study"):
+        saved = store.load(str(id))
+        for content in saved.study.contents():  # so that deleting it leaves this page working
+            cache.keep_content(content)
+        return saved
+    name = str(address.get("example") or next(iter(EXAMPLES)))
+    return Saved(example_study(name), EXAMPLES[name].label)
+
+
+@callback(
+    Output("page", "children"),
+    Output("opened", "data"),
+    Input("address", "data"),
+    prevent_initial_call=True,
+)
+def show(address: dict[str, Any]) -> tuple[list[Any], Any]:
     try:
-        study = example_study(asked.get("example", next(iter(EXAMPLES))))
+        study, name = _named(address)
     except InputError as error:
-        return [_header({}), html.Main(html.P(str(error), className="error"), className="alone")]
-    return [_header(berth.PARTS), *berth.page(study)]
+        return [
+            _header({}),
+            html.Main(html.H1(str(error), className="error"), className="alone"),
+        ], None
+    kind, inputs, warning = kind_of(study), study.to_dict(), ""
+    if changes := address.get("changes"):
+        try:
+            study = workshop.study_from(kind, inputs | changes)
+        except InputError as error:
+            warning = f"The unsaved changes in this address cannot be restored. {error}"
+    sidebar, main = _PAGES[kind].page(study)
+    top = [html.P(warning, className="error", role="alert"), workshop.layout(kind, name)]
+    return [_header(_PAGES[kind].PARTS), sidebar, html.Main([*top, *main])], inputs
+
+
+clientside_callback(
+    ClientsideFunction("berthwiseAddress", "read"), Output("address", "data"), Input("page", "id")
+)
+clientside_callback(
+    ClientsideFunction("berthwiseAddress", "opened"),
+    Input("opened", "data"),
+    prevent_initial_call=True,
+)

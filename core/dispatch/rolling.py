@@ -7,7 +7,7 @@ import numpy as np
 
 from berthwise.core.arrays import Floats, Ints
 from berthwise.core.battery import Battery
-from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
+from berthwise.core.clock import DAY_S, QUARTER_S
 from berthwise.core.dispatch import exact
 from berthwise.core.dispatch.curves import (
     Curves,
@@ -17,8 +17,8 @@ from berthwise.core.dispatch.curves import (
     settled_prices,
 )
 from berthwise.core.site import Site
+from berthwise.core.timeline import PUBLISHED_S
 
-_PUBLISHED_S = 13 * HOUR_S
 _DAY = DAY_S // QUARTER_S
 _BLUR_STEPS = {"perfect": 0, "good": 1, "medium": 3}
 
@@ -61,10 +61,10 @@ def day_ahead(site: Site) -> Outlook:
     """At 13:00, plan to the end of tomorrow, and one day further as if tomorrow came again."""
     price, wall_s = site.timeline.price_eur_per_mwh, site.timeline.wall_s
     midnights = site.timeline.calendar.midnights
-    starts = site.timeline.calendar.day_edges(_PUBLISHED_S)
+    starts = site.timeline.calendar.publications
     begins = starts[:-1]
     known = np.searchsorted(midnights, begins, side="right") + (
-        wall_s[begins] % DAY_S >= _PUBLISHED_S
+        wall_s[begins] % DAY_S >= PUBLISHED_S
     )
     sure, end = (midnights.take(known + later, mode="clip") for later in (0, 1))
     windows = np.column_stack([begins, starts[1:], sure, end])

@@ -40,6 +40,7 @@ def test_a_stale_answer_never_overwrites_a_newer_one(page):
 
 
 def test_balancing_without_ships(page):
+    choose(page, "strategy", "Day-ahead")
     choose(page, "demand", "No ships: trading only")
     expect(figure(page, "battery_share")).to_have_text("n/a")
     unfold(page, "Balancing markets")

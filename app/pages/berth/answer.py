@@ -14,26 +14,12 @@ from dash import (
 )
 
 from berthwise.app import controls, markup
-from berthwise.app.labels import LABELS, LEFT_OUT, amount, written
+from berthwise.app.labels import LABELS, LARGE, LEFT_OUT, LIMITED, SMALL, design_line, written
 from berthwise.app.markup import tag
 from berthwise.app.pages.berth import sidebar, state, strategies
+from berthwise.app.ranges import filled_in
 from berthwise.core import InputError, Result
 from berthwise.core.samples import PRICE_CREDIT
-from berthwise.core.study import STRATEGIES
-from berthwise.core.wording import design_text, number
-
-_LARGE = ("npv_eur", "operating_profit_eur", "cycles_per_year", "break_even_fee_eur_per_mwh")
-_SMALL = (
-    "lcos_eur_per_mwh",
-    "battery_share",
-    "effectiveness",
-    "margin",
-    "containers",
-    "system_cost_eur",
-    "peak_import_mw",
-    "vessel_price_eur_per_mwh",
-)
-_LIMITED = ("calls_served_share", "unserved_mwh", "cost_against_unlimited_eur")
 
 
 def layout() -> html.Section:
@@ -41,9 +27,9 @@ def layout() -> html.Section:
         tag("p", id="input-error", class_="error", role="alert"),
         tag("h1", id="verdict", aria_live="polite"),
         tag("p", id="design", class_="lead"),
-        markup.tiles(_LARGE, "large"),
-        markup.tiles(_SMALL, "small"),
-        markup.tiles(_LIMITED, "small limited"),
+        markup.tiles(LARGE, "large"),
+        markup.tiles(SMALL, "small"),
+        markup.tiles(LIMITED, "small limited"),
     ]
     return html.Section(
         [
@@ -68,18 +54,6 @@ def notes_layout() -> html.Section:
 
 def _contents(result: Result) -> dict[str, Any]:
     """Return the text of each element, or the items of each list, by its id."""
-    study = result.study
-    design = [
-        f"{design_text(result)} = {amount(result.energy_mwh)} MWh",
-        "your quote" if study.is_quoted else f"{study.catalogue_row.figures_year} costs",
-        STRATEGIES[study.strategy].lower(),
-    ]
-    if study.ageing:
-        design.append("with ageing")
-    if study.tariff != "none":
-        design.append(study.tariff_row.label)
-    if result.threshold_eur_per_mwh is not None:
-        design.append(f"charges under {number(result.threshold_eur_per_mwh, 2)} €/MWh")
     breaks = [
         f"This design has {text}." for text in result.broken_constraints if "served" not in text
     ]
@@ -89,7 +63,7 @@ def _contents(result: Result) -> dict[str, Any]:
         figures[f"unit-{name}"] = "" if getattr(result, name) is None else label.unit
     return figures | {
         "verdict": result.verdict,
-        "design": " · ".join(design),
+        "design": design_line(result),
         "cautions": [*breaks, *result.cautions],
         "notes": notes,
         "input-error": "",
@@ -112,7 +86,7 @@ def answer(
         return {"contents": {"input-error": f"{error} The last valid result stays on screen."}}
     return {
         "contents": _contents(result),
-        "defaults": sidebar.defaults_shown(study),
+        "defaults": {name: text for name, (text, _) in filled_in(study).items()},
         "pays": result.npv_eur >= 0 and not result.calls_short,
         "limited": result.cost_against_unlimited_eur is not None,
         "study": study.to_dict(),

@@ -8,6 +8,7 @@ from berthwise.app.pages.berth import (
     answer,
     best_size,
     certainty,
+    compare,
     detail,
     grid,
     grid_search,
@@ -21,6 +22,7 @@ from berthwise.core.study import SERIES_FIELDS
 
 PARTS = {
     "answer": "Answer",
+    "part-compare": "Compare",
     "part-operation": "Operation",
     "part-grid": "Grid",
     "part-money": "Money",
@@ -30,11 +32,12 @@ PARTS = {
 }
 
 
-def page(study: Study) -> list[Any]:
-    main = [
+def page(study: Study) -> tuple[html.Aside, list[Any]]:
+    return sidebar.layout(study), [
         *map(uploads.panel, SERIES_FIELDS),
         answer.layout(),
         maps.layout(),
+        compare.layout(),
         detail.dispatch_layout(),
         *grid.layout(),
         *detail.money_layout(),
@@ -46,4 +49,3 @@ def page(study: Study) -> list[Any]:
         uploads.in_use_layout(),
         answer.notes_layout(),
     ]
-    return [sidebar.layout(study), html.Main(main)]

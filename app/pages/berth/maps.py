@@ -2,18 +2,15 @@
 
 from typing import Any
 
-import numpy as np
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
 from berthwise.app import cache, controls
 from berthwise.app.figures import theme
-from berthwise.app.figures.heatmap import SURFACES, heatmap, ring
+from berthwise.app.figures.heatmap import SURFACES, size_maps
 from berthwise.app.pages.berth import state
+from berthwise.app.ranges import map_grid
 from berthwise.core import Study
-from berthwise.core.search import grid_of
-from berthwise.core.site import site_of
 
-_POWERS, _POWERS_WITH_CAPS = 20, 10  # choosing caps takes ten times as long
 _GRAPHS = [f"map-{name}" for name in SURFACES]
 
 
@@ -28,6 +25,7 @@ def layout() -> html.Section:
         html.Div(maps, className="maps", id="maps"),
         dcc.Store(id="maps-request"),
         dcc.Store(id="maps-drawn"),
+        id="part-sizes",
     )
 
 
@@ -53,22 +51,9 @@ def draw(request: dict[str, Any]) -> list[theme.Figure]:
 
 
 def maps_of(study: Study, top_mw: float, top_h: float) -> list[theme.Figure]:
-    powers = _POWERS_WITH_CAPS if site_of(study).has_peak_charges else _POWERS
-    grid = grid_of(
-        study,
-        power_mw=np.linspace(0, top_mw, powers + 1)[1:].round(10),
-        duration_h=np.linspace(0, top_h, 13 if top_h % 12 in (0, 6) else 11)[1:],
+    return size_maps(
+        cache.cached_sweep(study, map_grid(study, top_mw, top_h)).table(), top_mw, top_h
     )
-    designs = cache.cached_sweep(study, grid).table()
-    figures = [heatmap(designs, name, grey=name == "npv_eur") for name in SURFACES]
-    for figure in figures:
-        figure["layout"]["shapes"] = [ring()]
-        for side, top, count in (
-            ("xaxis", top_mw, powers),
-            ("yaxis", top_h, len(grid.duration_h)),
-        ):
-            figure["layout"][side]["range"] = [0, top + top / count / 2]
-    return figures
 
 
 clientside_callback(
@@ -76,6 +61,7 @@ clientside_callback(
     [Output(graph, "figure") for graph in _GRAPHS],
     Input("maps-drawn", "data"),
     Input(state.STUDY, "data"),
+    Input("text-size", "data"),
     prevent_initial_call=True,
 )
 

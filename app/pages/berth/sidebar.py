@@ -19,6 +19,13 @@ from dash import (
 from berthwise.app import cache, controls, forms
 from berthwise.app.markup import tag
 from berthwise.app.pages.berth import state, uploads
+from berthwise.app.ranges import (
+    DURATION_RANGES_H,
+    POWER_RANGES_MW,
+    range_for,
+    ranges_of,
+    top_mw_for,
+)
 from berthwise.core import Figures, Series, Study, clock, sample_demand
 from berthwise.core.fields import declared
 from berthwise.core.periods import years_on_offer
@@ -27,8 +34,6 @@ from berthwise.core.study import SERIES_FIELDS
 
 FIELDS = declared(Study)
 SLIDERS = ("power_mw", "duration_h", "threshold_eur_per_mwh")
-POWER_RANGES_MW = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
-DURATION_RANGES_H = (6, 12, 24, 48, 100)
 _YEARS = {"price_year": "prices", "demand_year": "demand"}
 _SET = "set-controls"  # a store whose values go to the controls, by their ids
 _IN_VIEW = ("technology", "strategy")
@@ -58,48 +63,17 @@ COMPONENTS = (
 )  # the inputs that are not plain fields
 
 
-def range_for(value: float, ranges: tuple[float, ...]) -> float:
-    return next((top for top in ranges if top >= value), ranges[-1])
-
-
-def _top_mw(demand: Series | None) -> float:
-    peak_mw = float(demand.values.max()) if demand else 0.0
-    return range_for(2 * peak_mw, POWER_RANGES_MW) if peak_mw else 10
-
-
-def ranges_of(study: Study) -> tuple[float, float]:
-    """Return ends for the power and duration sliders that suit the berth and hold the design."""
-    top_mw = max(_top_mw(study.demand), range_for(study.power_mw, POWER_RANGES_MW))
-    if study.power_mw < top_mw / 100:
-        top_mw = range_for(2 * study.power_mw, POWER_RANGES_MW)
-    return top_mw, range_for(study.duration_h, DURATION_RANGES_H[1:])
-
-
 def technologies_control(name: str, chosen: list[str]) -> html.Div:
     box = controls.dropdown(name, FIELDS["technology"].choices, chosen, multi=True)
     return controls.labelled(name, "Technologies", "Those to try.", box)
 
 
-def defaults_shown(study: Study) -> dict[str, str]:
-    """Return what each empty box stands for: the catalogue's or the tariff's value."""
-    values = (
-        dict(study.catalogue_row) | study.changed(tariff_factor=1).tariff_row._asdict() | study.fuel
-    )
-    return {
-        name: forms.shown_value(field, _rounded(values[name]))
-        for name, field in FIELDS.items()
-        if name in values and field.default is None and not field.choices
-    }
-
-
-def _rounded(value: Any) -> Any:
-    return float(f"{value:.5g}") if isinstance(value, float) else value
-
-
 def _slider(name: str, value: float, **more: Any) -> html.Div:
     field = FIELDS[name]
     slider = dcc.Slider(id=name, value=value, updatemode="drag", **more)
-    return controls.labelled(name, forms.title_of(field), field.help, slider)
+    return controls.labelled(
+        name, forms.title_of(field), field.help, slider, className="field slider"
+    )
 
 
 def _scale(top: float, steps: int) -> dict[str, Any]:
@@ -286,7 +260,7 @@ def follow_prices(digest: str, year: int | None, settings: dict[str, Any]) -> di
 def follow_demand(digest: str, power_mw: float) -> dict[str, Any]:
     """Fit the power slider to the berth. A sample berth brings its published battery."""
     series = state.series_of(digest)
-    top_mw = _top_mw(series)
+    top_mw = top_mw_for(series)
     for berth in PUBLISHED_DESIGNS:
         if series == sample_demand(berth):
             return {"power-range": top_mw} | PUBLISHED_DESIGNS[berth]

@@ -8,9 +8,10 @@ from dash import dcc, html
 from dash.exceptions import PreventUpdate
 
 from berthwise.app import cache
+from berthwise.app.pages import workshop
 from berthwise.core import InputError, Result, Series, Study, evaluate
 
-STUDY = "study"  # the last valid study, once the sliders pause
+STUDY = workshop.STUDY
 SETTINGS = "settings"  # what the sidebar's plain fields hold
 NO_FILE = "none"
 
@@ -25,9 +26,8 @@ def follower(store: str, *children: Any, only: Sequence[str] = (), **more: Any) 
 
 
 def study_from(stored: dict[str, Any] | None) -> Study:
-    if not stored:
-        raise InputError("There is no valid study yet. Mend the inputs on the left first.")
-    return Study.from_dict(stored, cache.find_content)
+    study: Study = workshop.study_from("berth", stored)
+    return study
 
 
 def study_of(stored: dict[str, Any] | None) -> Study:

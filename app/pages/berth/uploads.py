@@ -1,7 +1,5 @@
 """Choose or upload a file, and show how it was read."""
 
-import base64
-import binascii
 from typing import Any
 
 from dash import (
@@ -27,7 +25,6 @@ from berthwise.app.tables import Table
 from berthwise.app.templates import TEMPLATES
 from berthwise.core import AmbiguousInputError, InputError, Series, Study
 from berthwise.core.messages import counted
-from berthwise.core.readers.cells import check_size
 from berthwise.core.readers.read import read
 from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading, hints_for
 from berthwise.core.series import Kind
@@ -115,16 +112,10 @@ def in_use_layout() -> html.Div:
     return html.Div([card(kind) for kind in _CHARTED], className="pair", id="part-data")
 
 
-def _receive(incoming: dict[str, Any], kind: Kind) -> dict[str, str]:
+def _receive(incoming: dict[str, Any]) -> dict[str, str]:
     """Keep an uploaded file on the server, and return the browser's handle on it."""
-    name = str(incoming["name"])[:120]
-    reading = Reading(name, kind, Hints())
-    check_size(incoming["size"], reading)
-    try:
-        content = base64.b64decode(incoming["contents"].partition(",")[2])
-    except binascii.Error:
-        raise reading.error("the upload was damaged on its way. Please try again.") from None
-    return {"name": name, "key": cache.keep_upload(content)}
+    key = cache.keep_upload(controls.uploaded_bytes(incoming))
+    return {"name": str(incoming["name"])[:120], "key": key}
 
 
 def _read(file: dict[str, str], reading: Reading) -> Series:
@@ -228,7 +219,7 @@ def _register(kind: Kind) -> None:
                     "open": False,
                     "reading": "",
                 }
-                file = view["file"] = _receive(incoming, kind)
+                file = view["file"] = _receive(incoming)
             if not file:
                 raise PreventUpdate
             values = forms.values_of(Hints, {name: v for name, v in shown.items() if v})
@@ -249,7 +240,7 @@ def _register(kind: Kind) -> None:
                 view["outcome"] = _described(series, timezone, "This file is now in use.", "done")
                 stays = set(shared or ()) - {series.digest}
                 others = [c for c in choices if c["label"] != series.name or c["value"] in stays]
-                view["chosen"] = cache.keep_series(series)
+                view["chosen"] = cache.keep_content(series)
                 view["choices"] = others + controls.options({series.digest: series.name})
         return view | ({"reading": _reading_view(reading, asked)} if reading else {})
 

@@ -1,0 +1,101 @@
+"""Saved studies, in SQLite. A saved study never changes: saving again makes a copy.
+
+Each save is one transaction that is on disk before it is reported, so a crash loses none.
+"""
+
+import json
+import secrets
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from berthwise.app import settings
+from berthwise.core import contents, study_file
+from berthwise.core.fields import Content, Record
+from berthwise.core.messages import InputError
+
+SCHEMA_VERSION = 1
+_SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS studies (id TEXT PRIMARY KEY, saved_s INTEGER, head TEXT);
+CREATE TABLE IF NOT EXISTS contents (digest TEXT PRIMARY KEY, packed BLOB);
+CREATE TABLE IF NOT EXISTS uses (study TEXT, digest TEXT, PRIMARY KEY (study, digest));
+PRAGMA user_version = {SCHEMA_VERSION};
+COMMIT;
+"""
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+    kind: str
+    saved_s: int
+
+
+def path() -> Path:
+    return settings.private_folder("studies") / "studies.sqlite3"
+
+
+@contextmanager
+def _transaction() -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(sqlite3.connect(path(), timeout=30, isolation_level="IMMEDIATE")) as database:
+            database.execute("PRAGMA synchronous = FULL")
+            (found,) = database.execute("PRAGMA user_version").fetchone()
+            if found > SCHEMA_VERSION:
+                raise InputError("The saved studies are from a newer Berthwise. Upgrade this one.")
+            if not found:
+                database.executescript(_SCHEMA)
+            with database:
+                yield database
+    except (sqlite3.Error, OSError) as error:
+        raise InputError(
+            f"The saved studies cannot be reached ({error}). None is lost. Download the study "
+            "file to keep this one, and tell whoever runs the server."
+        ) from None
+
+
+def save(study: Record, name: str | None) -> str:
+    id, head = secrets.token_urlsafe(9), json.dumps(study_file.head_of(study, name))
+    packed = {part.digest: zlib.compress(contents.to_json(part)) for part in study.contents()}
+    with _transaction() as database:
+        database.executemany("INSERT OR IGNORE INTO contents VALUES (?, ?)", packed.items())
+        database.executemany("INSERT INTO uses VALUES (?, ?)", ((id, digest) for digest in packed))
+        database.execute("INSERT INTO studies VALUES (?, ?, ?)", (id, int(time.time()), head))
+    return id
+
+
+def entries() -> list[Entry]:
+    """Return the saved studies, newest first."""
+    query = "SELECT id, json_extract(head, '$.name'), json_extract(head, '$.kind'), saved_s"
+    with _transaction() as database:
+        return [
+            Entry(*row) for row in database.execute(f"{query} FROM studies ORDER BY rowid DESC")
+        ]
+
+
+def load(id: str) -> study_file.Saved:
+    with _transaction() as database:
+        row = database.execute("SELECT head FROM studies WHERE id = ?", (id,)).fetchone()
+    if row is None:
+        raise InputError("There is no study at this link. It may have been deleted.")
+    return study_file.study_of(json.loads(row[0]), content)
+
+
+def content(digest: str) -> Content:
+    with _transaction() as database:
+        row = database.execute("SELECT packed FROM contents WHERE digest = ?", (digest,)).fetchone()
+    if row is None:
+        raise InputError("An uploaded file is no longer on the server. Please upload it again.")
+    return contents.from_json(zlib.decompress(row[0]))
+
+
+def delete(id: str) -> None:
+    with _transaction() as database:
+        database.execute("DELETE FROM studies WHERE id = ?", (id,))
+        database.execute("DELETE FROM uses WHERE study = ?", (id,))
+        database.execute("DELETE FROM contents WHERE digest NOT IN (SELECT digest FROM uses)")

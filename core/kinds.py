@@ -1,0 +1,20 @@
+"""The kinds of study, by the name that each has in files and addresses."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from berthwise.core.evaluation import evaluate
+from berthwise.core.fields import Record
+from berthwise.core.study import Study
+
+
+class StudyKind(NamedTuple):
+    record: type[Record]
+    check: Callable[[Any], object]  # runs the study, which shows that its catalogue is sound
+
+
+KINDS = {"berth": StudyKind(Study, lambda study: evaluate(study).emissions())}
+
+
+def kind_of(study: Record) -> str:
+    return next(name for name, kind in KINDS.items() if isinstance(study, kind.record))
