@@ -11,9 +11,10 @@ from typing import Any
 from berthwise.app import commands, flags
 from berthwise.core import (
     InputError,
+    QuayStudy,
     Study,
 )
-from berthwise.core.fields import declared
+from berthwise.core.fields import Record, declared
 from berthwise.core.readers.reading import Hints
 from berthwise.core.study import SERIES_FIELDS
 
@@ -31,14 +32,21 @@ def _add_study_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--demand", metavar="FILE", help="meter data or port calls; default none")
     text = "the demand of another berth on the same connection; may be repeated"
     command.add_argument("--other-berth", action="append", metavar="FILE", help=text)
+    command.add_argument("--solar", metavar="FILE", help="a solar yield; default a stand-in")
     command.add_argument("--balancing", metavar="FILE", help="aFRR prices, upward and downward")
     command.add_argument("--prices", metavar="FILE", help="electricity prices")
+    _add_inputs(command, Study, SERIES_FIELDS)
+
+
+def _add_inputs(
+    command: argparse.ArgumentParser, record: type[Record], kinds: Sequence[str]
+) -> None:
     groups: dict[str, Any] = {}
-    for field in declared(Study).values():
+    for field in declared(record).values():
         if field.group not in groups:
             groups[field.group] = command.add_argument_group(field.group)
         flags.add_flag(groups[field.group], field)
-    for kind in SERIES_FIELDS:
+    for kind in kinds:
         group = command.add_argument_group(f"reading the {kind} file")
         for hint, name in flags.hint_names(kind).items():
             flags.add_flag(group, declared(Hints)[hint], name)
@@ -65,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
 
     inspecting = command("inspect", commands.run_inspect, "Show how a file is read.")
     inspecting.add_argument("file", metavar="FILE")
-    inspecting.add_argument("--kind", required=True, choices=SERIES_FIELDS)
+    inspecting.add_argument("--kind", required=True, choices=[*SERIES_FIELDS, "log"])
     for field in declared(Hints).values():
         flags.add_flag(inspecting, field)
 
@@ -98,6 +106,12 @@ def _parser() -> argparse.ArgumentParser:
     risking.add_argument("--draws", type=int, default=1000, metavar="N")
     _add_study_flags(risking)
     _add_study_flags(command("wear", commands.run_wear, "Find the wear cost with the best NPV."))
+    quay = command("quay", commands.run_quay, "Size a quay's converter, storage and solar.")
+    quay.add_argument("--log", metavar="FILE", help="the load through one call, at 1 s or finer")
+    quay.add_argument("--solar", metavar="FILE", help="a solar yield; default a stand-in")
+    _add_saving(quay)
+    _add_inputs(quay, QuayStudy, ["log", "solar"])
+
     reporting = command("report", commands.run_report, "Write a study's report or workbook.")
     reporting.add_argument("study_file", metavar="STUDY_FILE")
     reporting.add_argument("--html", metavar="OUT", help="the report, as one file")

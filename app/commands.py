@@ -12,6 +12,8 @@ from berthwise.app import flags, settings, tables, terminal
 from berthwise.app.tables import Table, records
 from berthwise.core import (
     InputError,
+    Log,
+    QuayStudy,
     Study,
     best_ratios,
     best_sizes,
@@ -21,6 +23,7 @@ from berthwise.core import (
     connection_of,
     evaluate,
     monte_carlo,
+    read_log,
     sensitivities,
     sweep,
     trade_off,
@@ -31,7 +34,7 @@ from berthwise.core.kinds import KINDS, kind_of
 from berthwise.core.readers.read import read_file
 from berthwise.core.readers.reading import Hints
 from berthwise.core.search import Grid, parse_values
-from berthwise.core.series import Kind, Series
+from berthwise.core.series import Series
 from berthwise.core.study import SERIES_FIELDS
 from berthwise.core.study_file import load_study, save_study, write_whole
 
@@ -50,9 +53,19 @@ def run_serve(arguments: argparse.Namespace) -> None:
 
 def run_inspect(arguments: argparse.Namespace) -> None:
     hints = flags.given(arguments, list(declared(Hints)))
-    series = read_file(arguments.file, arguments.kind, None, hints)
+    is_log = arguments.kind == "log"
+    series = (
+        read_log(arguments.file, **hints)
+        if is_log
+        else read_file(arguments.file, arguments.kind, None, hints)
+    )
     timezone = Hints(**hints).timezone
     print(_json(series.facts()) if arguments.json else terminal.series_text(series, timezone))
+
+
+def _read(arguments: argparse.Namespace, path: str, kind: Any) -> Series | Log:
+    hints = flags.given(arguments, ["timezone"]) | flags.given(arguments, flags.hint_names(kind))
+    return read_log(path, **hints) if kind == "log" else read_file(path, kind, None, hints)
 
 
 def _built(arguments: argparse.Namespace, record: type[_Study], values: dict[str, Any]) -> _Study:
@@ -79,18 +92,47 @@ def _study(arguments: argparse.Namespace, without: Sequence[str] = ()) -> Study:
         raise InputError("Give --prices FILE, or a study file.")
     values = flags.given(arguments, [name for name in declared(Study) if name not in without])
 
-    def read(path: str, kind: Kind) -> Series:
-        hints = flags.given(arguments, ["timezone"]) | flags.given(
-            arguments, flags.hint_names(kind)
-        )
-        return read_file(path, kind, None, hints)
-
     values |= {
-        kind: read(path, kind) for kind in SERIES_FIELDS if (path := getattr(arguments, kind))
+        kind: _read(arguments, path, kind)
+        for kind in SERIES_FIELDS
+        if (path := getattr(arguments, kind))
     }
     if arguments.other_berth:
-        values["other_berths"] = [read(path, "demand") for path in arguments.other_berth]
+        values["other_berths"] = [
+            _read(arguments, path, "demand") for path in arguments.other_berth
+        ]
     return _built(arguments, Study, values)
+
+
+def run_quay(arguments: argparse.Namespace) -> None:
+    values = flags.given(arguments, list(declared(QuayStudy)))
+    values |= {
+        kind: _read(arguments, path, kind)
+        for kind in ("log", "solar")
+        if (path := getattr(arguments, kind))
+    }
+    _print_study(arguments, _built(arguments, QuayStudy, values))
+
+
+def _print_study(arguments: argparse.Namespace, study: Record) -> None:
+    """Print a quay or a vessel study."""
+    from berthwise.app.documents.files import CONTENT  # the charts' libraries are slow to import
+
+    content = CONTENT[kind_of(study)]
+    answer = content.answer(study)
+    if arguments.json:
+        frames = {name: records(frame) for name, frame in content.frames(study).items()}
+        said = {"verdict": answer.verdict, "notes": answer.notes, "cautions": answer.cautions}
+        print(_json(said | frames))
+        return
+    blocks = [*(b for _, parts in content.details(study) for b in parts), *content.long_run(study)]
+    texts = [terminal.table_text(block) for block in blocks if isinstance(block, Table)]
+    print(
+        f"{answer.design}\n{answer.verdict}",
+        *texts,
+        "\n".join(terminal.notes_lines(answer.notes)).strip(),
+        sep="\n\n",
+    )
 
 
 def run_report(arguments: argparse.Namespace) -> None:
@@ -106,6 +148,18 @@ def run_report(arguments: argparse.Namespace) -> None:
 
 
 def run_evaluate(arguments: argparse.Namespace) -> None:
+    if arguments.study_file and not isinstance(
+        saved := load_study(arguments.study_file).study, Study
+    ):
+        if unused := flags.given(
+            arguments, [*declared(Study), *SERIES_FIELDS, "save", "steps_csv"]
+        ):
+            raise InputError(
+                f"{flags.flag_of(next(iter(unused)))} needs `berthwise {kind_of(saved)}` for this "
+                "study."
+            )
+        _print_study(arguments, saved)
+        return
     result = evaluate(_study(arguments))
     if arguments.steps_csv:
         try:

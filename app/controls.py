@@ -2,7 +2,7 @@
 
 import base64
 import binascii
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
@@ -10,6 +10,8 @@ from dash.development.base_component import Component
 from markupsafe import Markup
 
 from berthwise.app import markup
+from berthwise.app.documents.parts import Block, Chart
+from berthwise.app.figures import theme
 from berthwise.app.tables import Table
 from berthwise.core.readers.cells import check_size
 from berthwise.core.readers.reading import Hints, Reading
@@ -25,6 +27,15 @@ def form(store: str, values: Mapping[str, Any], *children: Any, **more: Any) -> 
     """Return a section whose fields, whenever one changes, all go to its store."""
     more["data-form"] = store
     return html.Div([*children, dcc.Store(id=store, data=dict(values))], **more)
+
+
+def follower(store: str, *children: Any, only: Sequence[str] = (), **more: Any) -> html.Div:
+    """Return a section whose own store gets the study: at once if in view, and later if not.
+
+    With `only`, it gets just those inputs, when they change.
+    """
+    more |= {"data-follows": store, "data-only": " ".join(only)}
+    return html.Div([*children, dcc.Store(id=store)], **more)
 
 
 def labelled(name: str, label: str, help: str, control: Component, **more: Any) -> html.Div:
@@ -57,6 +68,19 @@ def card(title: str, lead: str, *children: Any, **more: Any) -> html.Section:
 
 def table(content: Table) -> html.Div:
     return plain(markup.table(content))
+
+
+def blocks(name: str, parts: Iterable[Block]) -> html.Div:
+    """Return a section of a report as a part of the page."""
+
+    def block(number: int, part: Block) -> html.Div:
+        if isinstance(part, Chart):
+            graph = theme.graph(f"{name}-{number}", part.height_px, part.figure)
+            title = html.H3(part.title) if part.title else None
+            return html.Div([title, graph], className="half" * part.half)
+        return table(part) if isinstance(part, Table) else plain(part)
+
+    return html.Div([block(*numbered) for numbered in enumerate(parts)], className="blocks")
 
 
 def uploaded_bytes(incoming: Mapping[str, Any]) -> bytes:

@@ -10,8 +10,10 @@ from berthwise.app.pages import router
 from berthwise.app.pages.berth import maps
 from berthwise.app.ranges import ranges_of
 from berthwise.core import (
+    QuayStudy,
     compare_strategies,
     evaluate,
+    evaluate_quay,
     example_study,
     monte_carlo,
     sample_study,
@@ -34,6 +36,7 @@ def warm_up() -> None:
     compare_strategies(study.changed(tariff="stedin-ms", import_limit_mw=2))
     sweep(study, power_mw=[1, 2, 3, 4])
     monte_carlo(study, draws=10)
+    evaluate_quay(QuayStudy())
     opening = example_study(next(iter(EXAMPLES)))
     maps.maps_of(opening, *ranges_of(opening))
 

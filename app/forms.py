@@ -77,7 +77,15 @@ def fields_of(record: Record, names: Iterable[str], prefix: str = "") -> Markup:
 def shown_values(record: Record, names: Iterable[str]) -> dict[str, Any]:
     """Return what the controls of some inputs hold."""
     fields = declared(type(record))
-    return {name: shown_value(fields[name], getattr(record, name)) for name in names}
+    shown = {name: shown_value(fields[name], getattr(record, name)) for name in names}
+    return shown | {"catalogue": vars(record)["catalogue"].digest}
+
+
+def catalogue_field(record: Record) -> Markup:
+    """Return the unseen field by which a page keeps the catalogue that its study came with."""
+    return tag(
+        "input", type="hidden", data_field="catalogue", value=vars(record)["catalogue"].digest
+    )
 
 
 def shown_value(field: Declared, value: Any) -> Any:

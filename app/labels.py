@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from berthwise.core.clock import day_text, zone_named
 from berthwise.core.evaluation import Result
 from berthwise.core.figures import Figures
+from berthwise.core.log import Log
 from berthwise.core.messages import counted
 from berthwise.core.series import Series
 from berthwise.core.study import STRATEGIES
@@ -151,8 +152,11 @@ def design_line(result: Result) -> str:
     return " · ".join(filter(None, parts))
 
 
-def facts_line(series: Series, timezone: str) -> str:
-    """Say in one line what a series holds."""
+def facts_line(series: Series | Log, timezone: str) -> str:
+    """Say in one line what a file holds."""
+    if isinstance(series, Log):
+        loads = f"mean {amount(series.load_kw.mean())} kW · peak {amount(series.load_kw.max())} kW"
+        return f"{amount(series.hours)} hours · steps of {series.step_s:g} s · {loads}"
     facts, zone = series.facts(), zone_named(timezone)
     parts = [f"{day_text(series.start_s, zone)} to {day_text(series.end_s - 1, zone)}"]
     if series.calls:
@@ -161,6 +165,8 @@ def facts_line(series: Series, timezone: str) -> str:
         parts.append(f"{facts['step_minutes']}-minute steps")
     if series.kind == "demand":
         parts += [f"{amount(facts['total_mwh'])} MWh", f"peak {amount(facts['peak_mw'])} MW"]
+    elif series.kind == "solar":
+        parts.append(f"{amount(facts['kwh_per_kwp'])} kWh per kWp")
     else:
         low, high = (number(facts[f"{end}_per_mwh"]) for end in ("min", "max"))
         mean = number(facts["mean_per_mwh"], 2)

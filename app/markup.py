@@ -4,12 +4,12 @@ The page uses these for forms, figures and tables, because each Dash component o
 every update of it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from markupsafe import Markup
 
-from berthwise.app.labels import LABELS, written
+from berthwise.app.labels import LABELS, Label
 from berthwise.app.tables import Table
 
 _VOID = ("input", "meta", "img")
@@ -38,22 +38,31 @@ def titled(title: Any, help: str) -> Markup:
     return tag("div", title, tip, class_="field-title")
 
 
-def tiles(names: Iterable[str], size: str, figures: Mapping[str, Any] | None = None) -> Markup:
-    """Return figures under their names, or else empty places for the answer to fill."""
+def _tile(label: Label, value: Markup, unit: Markup) -> Markup:
+    return tag("div", titled(label.name, label.help), tag("div", value, " ", unit), class_="tile")
 
-    def tile(name: str) -> Markup:
-        label = LABELS[name]
-        if figures is None:
-            value = tag("strong", id=f"figure-{name}")
-            unit = tag("span", class_="unit", id=f"unit-{name}")
-        else:
-            value = tag("strong", written(figures, name))
-            unit = tag("span", "" if figures[name] is None else label.unit, class_="unit")
-        return tag(
-            "div", titled(label.name, label.help), tag("div", value, " ", unit), class_="tile"
+
+def tiles(names: Iterable[str], size: str) -> Markup:
+    """Return empty places under the names of the berth's figures, for the answer to fill."""
+    places = (
+        _tile(
+            LABELS[n], tag("strong", id=f"figure-{n}"), tag("span", class_="unit", id=f"unit-{n}")
         )
+        for n in names
+    )
+    return tag("div", *places, class_=f"tiles {size}")
 
-    return tag("div", *map(tile, names), class_=f"tiles {size}")
+
+def filled_tiles(figures: Sequence[tuple[Label, float | None]], size: str) -> Markup:
+    filled = (
+        _tile(
+            label,
+            tag("strong", "n/a" if value is None else label.write(value)),
+            tag("span", "" if value is None else label.unit, class_="unit"),
+        )
+        for label, value in figures
+    )
+    return tag("div", *filled, class_=f"tiles {size}") if figures else Markup()
 
 
 def items(texts: Iterable[str], class_name: str | None = None) -> Markup:

@@ -14,6 +14,10 @@ TEMPLATES = {
     ),
     "prices": "timestamp,price_eur_per_mwh\n"
     + "".join(f"2024-01-01 {hour:02}:00,{120 if 7 <= hour < 21 else 60}\n" for hour in range(24)),
+    "solar": "timestamp,capacity_factor\n"
+    + "".join(f"2024-06-01 {hour:02}:00,{max(0, 6 - abs(hour - 13)) / 8}\n" for hour in range(24)),
+    "log": "seconds,load_kw\n"
+    + "".join(f"{s},{750 if 20 <= s < 23 else 450}\n" for s in range(60)),
     "balancing": (
         "timestamp,up_price_eur_per_mwh,down_price_eur_per_mwh\n"
         "2024-01-01 00:00,120.5,\n2024-01-01 00:15,,\n2024-01-01 00:30,,-14\n"

@@ -5,19 +5,19 @@ from collections.abc import Iterable
 
 from berthwise.app import tables
 from berthwise.app.labels import LABELS, facts_line, sentence, written
-from berthwise.core import Result, Series, Sweep
+from berthwise.core import Log, Result, Series, Sweep
 from berthwise.core.wording import design_text
 
 _COLUMNS = ("operating_profit_eur", "cycles_per_year", "npv_eur", "break_even_fee_eur_per_mwh")
 
 
-def _notes(notes: Iterable[str]) -> list[str]:
+def notes_lines(notes: Iterable[str]) -> list[str]:
     wrapped = [textwrap.fill(n, 100, initial_indent="- ", subsequent_indent="  ") for n in notes]
     return ["", "Notes:", *wrapped] if wrapped else []
 
 
-def series_text(series: Series, timezone: str) -> str:
-    notes = _notes(sentence(note.text) for note in series.notes)
+def series_text(series: Series | Log, timezone: str) -> str:
+    notes = notes_lines(sentence(note.text) for note in series.notes)
     return "\n".join([series.name, facts_line(series, timezone), *notes])
 
 
@@ -27,7 +27,7 @@ def result_text(result: Result) -> str:
         unit = "" if getattr(result, name) is None else label.unit
         lines.append(f"{label.name:<20}{written(result, name):>10} {unit}".rstrip())
     breaks = [f"This design has {text}." for text in result.broken_constraints]
-    return "\n".join(lines + _notes([*breaks, *result.notes]))
+    return "\n".join(lines + notes_lines([*breaks, *result.notes]))
 
 
 def table_text(table: tables.Table) -> str:
@@ -42,4 +42,6 @@ def sweep_text(found: Sweep) -> str:
     head, *lines = table_text(tables.designs("Technology", designs, *_COLUMNS)).splitlines()
     breaks = ("; ".join(design["broken_constraints"]) for design in designs)
     lines = [f"{line}  {text}".rstrip() for line, text in zip(lines, breaks, strict=True)]
-    return "\n".join([head, *lines, "", found.verdict, *_notes((found.best or found[0]).notes)])
+    return "\n".join(
+        [head, *lines, "", found.verdict, *notes_lines((found.best or found[0]).notes)]
+    )

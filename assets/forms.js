@@ -13,7 +13,10 @@ window.berthwiseForms = (() => {
 
   // Dash gives the inner parts of its controls no names for a screen reader.
   function label() {
-    for (const decoy of document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0']")) decoy.tabIndex = -1;
+    // A dropdown's stop for the Tab key is hidden from screen readers, so its button takes over.
+    for (const part of document.querySelectorAll(".dash-dropdown-focus-target[tabindex='0'], .dash-dropdown[tabindex='-1']")) {
+      part.tabIndex = part.matches(".dash-dropdown") ? 0 : -1;
+    }
     for (const chooser of document.querySelectorAll("input[type=file]:not([aria-label])")) {
       chooser.setAttribute("aria-label", "File to upload");
       chooser.tabIndex = -1; // the button beside it opens it

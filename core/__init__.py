@@ -4,8 +4,17 @@ from berthwise.core.comparison import best_ratios, compare_strategies
 from berthwise.core.connection import connection_of, trade_off
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.figures import Figures
+from berthwise.core.log import Log
 from berthwise.core.messages import AmbiguousInputError, InputError
-from berthwise.core.readers.read import read_balancing_prices, read_demand, read_prices
+from berthwise.core.quay.evaluation import evaluate_quay, quay_hybrids, solar_payback
+from berthwise.core.quay.study import QuayStudy
+from berthwise.core.readers.read import (
+    read_balancing_prices,
+    read_demand,
+    read_log,
+    read_prices,
+    read_solar,
+)
 from berthwise.core.risk import by_price_year, monte_carlo
 from berthwise.core.samples import example_study, sample_demand, sample_prices, sample_study
 from berthwise.core.search import Sweep, sweep
@@ -19,6 +28,8 @@ __all__ = [
     "AmbiguousInputError",
     "Figures",
     "InputError",
+    "Log",
+    "QuayStudy",
     "Result",
     "Series",
     "Study",
@@ -30,17 +41,22 @@ __all__ = [
     "compare_strategies",
     "connection_of",
     "evaluate",
+    "evaluate_quay",
     "example_study",
     "load_study",
     "monte_carlo",
+    "quay_hybrids",
     "read_balancing_prices",
     "read_demand",
+    "read_log",
     "read_prices",
+    "read_solar",
     "sample_demand",
     "sample_prices",
     "sample_study",
     "save_study",
     "sensitivities",
+    "solar_payback",
     "sweep",
     "trade_off",
     "wear_costs",

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 from berthwise.core.catalogue import Catalogue
 from berthwise.core.clock import DAY_S
 from berthwise.core.fields import Content
+from berthwise.core.log import Log
 from berthwise.core.messages import Note
 from berthwise.core.readers.reading import MAX_STEPS
 from berthwise.core.series import HIGHEST_PRICE_EUR_PER_MWH, Calls, Kind, Series
@@ -52,7 +53,7 @@ class _Series(_Stored):
     def content(self) -> Content:
         values, calls = np.array(self.values, dtype=float), None
         sound: Any = (values.ndim == 2) == (self.kind == "balancing")
-        sound &= self.kind != "demand" or values.min() >= 0
+        sound &= self.kind not in ("demand", "solar") or values.min() >= 0
         if self.calls:
             arrival_s, departure_s = (np.array(side, dtype=np.int64) for side in self.calls[:2])
             calls = Calls(
@@ -70,16 +71,29 @@ class _Series(_Stored):
         return Series(**known)
 
 
-_ANY: TypeAdapter[_Catalogue | _Series] = TypeAdapter(
-    Annotated[_Catalogue | _Series, Field(discriminator="type")]
+class _Log(_Stored):
+    type: Literal["log"]
+    name: str
+    step_s: float = Field(ge=1e-4, le=3600)
+    load_kw: list[_Value] = Field(min_length=1, max_length=MAX_STEPS)
+    notes: list[tuple[str, bool]]
+
+    def content(self) -> Content:
+        notes = tuple(Note(*note) for note in self.notes)
+        return Log(self.name, self.step_s, np.array(self.load_kw), notes)
+
+
+_ANY: TypeAdapter[_Catalogue | _Series | _Log] = TypeAdapter(
+    Annotated[_Catalogue | _Series | _Log, Field(discriminator="type")]
 )
 
 
 def to_json(content: Content) -> bytes:
     if isinstance(content, Catalogue):
         return orjson.dumps({"type": "catalogue", "tables": dict(content.tables)})
-    values = {name: getattr(content, name) for name in _Series.model_fields if name != "type"}
-    return orjson.dumps({"type": "series"} | values, list, orjson.OPT_SERIALIZE_NUMPY)
+    stored, kind = (_Log, "log") if isinstance(content, Log) else (_Series, "series")
+    values = {name: getattr(content, name) for name in stored.model_fields if name != "type"}
+    return orjson.dumps({"type": kind} | values, list, orjson.OPT_SERIALIZE_NUMPY)
 
 
 def from_plain(values: Any) -> Content:

@@ -59,6 +59,10 @@ class Result(Figures):
             "stored_mwh": ledger.stored_mwh(self._run.battery, flows_mwh),
             "unserved_mw": ledger.unserved_mwh(site, flows_mwh) / STEP_H,
         }
+        if site.solar_mwh is not None:
+            taken_mw = (site.net_mwh + flows_mwh) / STEP_H - steps["unserved_mw"]
+            steps["solar_mw"] = site.solar_mwh / STEP_H
+            steps["curtailed_mw"] = np.maximum(steps["grid_mw"] - taken_mw, 0).round(12)
         return pd.DataFrame(steps, index=index)
 
     def bill(self) -> pd.DataFrame:

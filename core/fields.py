@@ -12,11 +12,12 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from berthwise.core.catalogue import Catalogue
+from berthwise.core.log import Log
 from berthwise.core.messages import InputError, listed, quoted
 from berthwise.core.series import Series
 
-Content = Series | Catalogue
-_CONTENTS = (Series, Catalogue)
+Content = Series | Log | Catalogue
+_CONTENTS = (Series, Log, Catalogue)
 MONTHLY: type = tuple  # the type of a rate that is given once, or for each month from January
 
 

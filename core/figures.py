@@ -125,7 +125,7 @@ def _year_columns(study: Study, site: Site, designs: Designs, totals: Totals) ->
     row, to_year, bare = study.catalogue_row, site.timeline.to_year, ledger.without_battery(site)
     zeros = np.zeros(len(designs.power_mw))
     energy_mwh = designs.power_mw * designs.duration_h
-    demand_mwh = zeros + site.need_mwh.sum() * to_year
+    demand_mwh = zeros + site.timeline.need_mwh.sum() * to_year
     delivered_mwh = (totals.served_mwh + totals.sold_mwh) * to_year
     consumer_eur = totals.consumer_revenue_eur * to_year
     hours = len(site.need_mwh) * STEP_H * to_year

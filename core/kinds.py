@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from berthwise.core.evaluation import evaluate
 from berthwise.core.fields import Record
+from berthwise.core.quay.evaluation import evaluate_quay
+from berthwise.core.quay.study import QuayStudy
 from berthwise.core.study import Study
 
 
@@ -13,7 +15,10 @@ class StudyKind(NamedTuple):
     check: Callable[[Any], object]  # runs the study, which shows that its catalogue is sound
 
 
-KINDS = {"berth": StudyKind(Study, lambda study: evaluate(study).emissions())}
+KINDS = {
+    "berth": StudyKind(Study, lambda study: evaluate(study).emissions()),
+    "quay": StudyKind(QuayStudy, evaluate_quay),
+}
 
 
 def kind_of(study: Record) -> str:

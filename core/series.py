@@ -12,7 +12,7 @@ from berthwise.core.arrays import Floats, Ints, kernel
 from berthwise.core.clock import HOUR_S, QUARTER_S, iso_utc
 from berthwise.core.messages import Note
 
-Kind = Literal["prices", "demand", "balancing"]
+Kind = Literal["prices", "demand", "balancing", "solar"]
 HIGHEST_PRICE_EUR_PER_MWH = 100_000
 
 
@@ -35,6 +35,7 @@ class Series:
     """Prices per MWh or demand in MW, on even steps without gaps. Equal content is equal.
 
     Balancing prices have two columns, upward and downward, and NaN where there is no trade.
+    A solar yield is in kW for each kWp.
     """
 
     kind: Kind
@@ -79,6 +80,8 @@ class Series:
         if self.kind == "demand":
             facts["total_mwh"] = float(self.values.sum()) * self.step_s / HOUR_S
             facts["peak_mw"] = float(self.values.max())
+        elif self.kind == "solar":
+            facts["kwh_per_kwp"] = float(self.values.sum()) * self.step_s / HOUR_S
         else:
             known = self.values[~np.isnan(self.values)]
             for name, measure in (("mean", np.mean), ("min", np.min), ("max", np.max)):

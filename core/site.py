@@ -12,6 +12,7 @@ from berthwise.core.economics.tariffs import Tariff
 from berthwise.core.messages import InputError, Note
 from berthwise.core.schedules import parse_rules
 from berthwise.core.series import Series
+from berthwise.core.solar import yield_on
 from berthwise.core.study import BIDDING_STRATEGIES, Study
 from berthwise.core.timeline import Timeline, check_in_euros, timeline_of
 
@@ -39,11 +40,30 @@ class Site:
     contract_eur_per_mw: float
     contract_mw: float | None  # None: the contract follows the highest peak
     ship_eur_per_mwh: float
+    solar_mwh: Floats | None = None
     notes: tuple[Note, ...] = ()
 
-    @property
+    @cached_property
+    def net_mwh(self) -> Floats:
+        """The ships' demand less the solar yield."""
+        need_mwh = self.timeline.need_mwh
+        return need_mwh if self.solar_mwh is None else need_mwh - self.solar_mwh
+
+    @cached_property
     def need_mwh(self) -> Floats:
-        return self.timeline.need_mwh
+        """What the grid and the battery must supply."""
+        return self.net_mwh if self.solar_mwh is None else np.maximum(self.net_mwh, 0)
+
+    @cached_property
+    def surplus_mwh(self) -> Floats:
+        return self.need_mwh - self.net_mwh
+
+    @cached_property
+    def sold_surplus_mwh(self) -> Floats:
+        """The surplus that is exported if the battery takes none; the rest is curtailed."""
+        if self.solar_mwh is None:
+            return self.surplus_mwh
+        return np.where(self.sell > 0, np.minimum(self.surplus_mwh, self.export_mwh), 0.0)
 
     @cached_property
     def meter_edges(self) -> Ints:
@@ -54,7 +74,8 @@ class Site:
 
     @cached_property
     def metered_mwh(self) -> Floats:
-        return self.metered(self.need_mwh)
+        """How far a step's mean at the meter lies above what the battery may take unseen."""
+        return self.metered(self.need_mwh) - self.surplus_mwh
 
     def metered(self, values: Floats) -> Floats:
         """Return in each step the mean of its metering interval."""
@@ -82,7 +103,12 @@ class Site:
         price = self.timeline.price_eur_per_mwh
         one_price = all(np.array_equal(p, price) for p in (self.charge_price, self.export_price))
         bounded = self.is_limited or np.isfinite(self.export_mwh)
-        return one_price and not bounded and not self.tariff.charges_for_power
+        return (
+            one_price
+            and self.solar_mwh is None
+            and not bounded
+            and not self.tariff.charges_for_power
+        )
 
     def less(self, reserved_mwh: float) -> "Site":
         """Return the site with part of its connection set aside in both directions."""
@@ -112,6 +138,8 @@ def site_on(timeline: Timeline, study: Study) -> Site:
         study.contract_mw,
         study.fuel["ship_eur_per_mwh"],
         study.balancing if study.strategy in BIDDING_STRATEGIES else None,
+        study.solar,
+        study.solar_kwp,
     )
 
 
@@ -126,6 +154,8 @@ def _site(
     contract_mw: float | None,
     ship_eur_per_mwh: float,
     balancing: Series | None,
+    solar: Series | None,
+    solar_kwp: float,
 ) -> Site:
     price, calendar = timeline.price_eur_per_mwh, timeline.calendar
     months, edges = calendar.months % 12, calendar.month_edges
@@ -137,6 +167,17 @@ def _site(
         up, down = _balancing_prices(balancing, timeline, notes)
         charge_price = np.fmin(buy, down + surcharge)
         export_price = np.fmax(sell, up - tariff.feed_in_eur_per_mwh)
+
+    solar_mwh = None
+    if solar_kwp:
+        solar_mwh = (
+            yield_on(solar, timeline.time_s, timeline.zone, notes) * solar_kwp / 1000 * STEP_H
+        )
+        notes.append(
+            Note("The array's own cost is left out: it is there with or without the battery.")
+        )
+    elif solar:
+        notes.append(Note(f"{solar.name} has no effect until the array has a size.", caution=True))
 
     limit_mw = np.full(len(price), import_mw)
     for rule in parse_rules(schedule or "", "Limit by time"):
@@ -162,6 +203,7 @@ def _site(
         tariff.contract_eur_per_kw_month * 1000 * 12 / timeline.to_year,
         contract_mw,
         ship_eur_per_mwh,
+        solar_mwh,
         tuple(notes),
     )
 

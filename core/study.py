@@ -21,7 +21,7 @@ from berthwise.core.technology import (
     technology_of,
 )
 
-SERIES_FIELDS: tuple[Kind, ...] = ("demand", "prices", "balancing")
+SERIES_FIELDS: tuple[Kind, ...] = ("demand", "prices", "balancing", "solar")
 STRATEGIES = {
     "threshold": "Threshold rule",
     "forecast": "Forecast",
@@ -45,6 +45,7 @@ class Study(Record):
     demand: Series | None = None
     prices: Series
     balancing: Series | None = None
+    solar: Series | None = None
     other_berths: tuple[Series, ...] = ()  # their demand shares the connection
     catalogue: Catalogue = Field(default_factory=tables.shipped)
 
@@ -317,6 +318,12 @@ class Study(Record):
     feed_in_eur_per_mwh: float | None = declare(
         None, "Feed-in fee", f"The selling price lies this far under the market price. {_PRESET}",
         unit="€/MWh", group="tariff", low=0, high=10_000)
+
+    solar_kwp: float = declare(
+        0.0, "Solar array",
+        "Behind the meter, with or without the battery. Surplus is exported within the export "
+        "limit if the price is positive, and else curtailed.",
+        unit="kWp", group="solar", low=0, high=1e6)
 
     fcr_mw: float = declare(
         0.0, "FCR power",

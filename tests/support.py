@@ -66,6 +66,9 @@ def assert_physical(result):
     steps, row = result.steps(), result.study.catalogue_row
     study, energy_mwh = result.study, result.power_mw * result.duration_h
     supplied_mw = steps.grid_mw + steps.discharge_mw + steps.unserved_mw
+    if study.solar_kwp:
+        assert (steps.curtailed_mw <= steps.solar_mw + 1e-9).all()
+        supplied_mw += steps.solar_mw - steps.curtailed_mw
     np.testing.assert_allclose(supplied_mw, steps.demand_mw + steps.charge_mw, atol=1e-8)
     battery = battery_inputs(study)
     held_mwh = np.append(battery["start"], steps.stored_mwh) - battery["floor"]

@@ -58,6 +58,16 @@ def test_each_analysis_prints_the_same_rows_as_text_and_json(run, command):
     assert 0 < len(rows) <= 2 * len(run(*arguments).splitlines())
 
 
+@pytest.mark.parametrize("kind", ["quay"])
+def test_other_kinds_are_saved_run_and_reported(run, kind, tmp_path):
+    path = tmp_path / "study.json"
+    found = run(kind, "--life-years", 12, "--save", path, "--json")
+    assert found["verdict"] in run("evaluate", path)
+    run("report", path, "--html", tmp_path / "r.html", "--xlsx", tmp_path / "r.xlsx")
+    assert found["verdict"] in (tmp_path / "r.html").read_text()
+    assert f"is a {kind} study" in run("sweep", path, fails=True)
+
+
 def test_detail(run):
     found = run("evaluate", *FILES, "--import-limit-mw", 2, "--detail", "--json")
     saved_eur = sum(part["without_eur"] - part["with_eur"] for part in found["bill"])

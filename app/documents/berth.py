@@ -1,12 +1,24 @@
 """What the report and the workbook of a berth study hold."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from berthwise.app import inputs, markup, tables
-from berthwise.app.documents.parts import Block, CashFlow, Chart, Section, Sheets
+from berthwise.app.documents.parts import Answer, Block, CashFlow, Chart, Section, Sheets
 from berthwise.app.figures import grid, money, risk, steps
 from berthwise.app.figures.heatmap import SURFACES, ring, size_maps
-from berthwise.app.labels import LARGE, LEFT_OUT, LIMITED, RETURNS, SMALL, design_line, facts_line
+from berthwise.app.labels import (
+    LABELS,
+    LARGE,
+    LEFT_OUT,
+    LIMITED,
+    RETURNS,
+    SMALL,
+    Label,
+    design_line,
+    facts_line,
+)
 from berthwise.app.markup import tag
 from berthwise.app.ranges import filled_in, map_grid, ranges_of
 from berthwise.core import (
@@ -32,17 +44,20 @@ def _sizes(study: Study) -> pd.DataFrame:
     return sweep(study, **map_grid(study, *ranges_of(study))._asdict()).table()
 
 
+def _tiles(result: Result, names: Iterable[str]) -> list[tuple[Label, float | None]]:
+    return [(LABELS[name], getattr(result, name)) for name in names]
+
+
 def _answer(result: Result) -> list[Block]:
-    figures = result.to_dict()
     limited = LIMITED * (result.cost_against_unlimited_eur is not None)
-    breaks = [f"This design has {text}." for text in result.broken_constraints]
-    return [
-        tag("p", result.verdict, class_="verdict"),
-        tag("p", design_line(result), class_="lead"),
-        markup.tiles(LARGE, "large", figures),
-        markup.tiles([*SMALL, "investment_eur", *limited], "small", figures),
-        markup.items([*breaks, *result.cautions], "cautions"),
+    tiles = _tiles(result, [*LARGE, *SMALL, "investment_eur", *limited])
+    cautions = [
+        *(f"This design has {text}." for text in result.broken_constraints),
+        *result.cautions,
     ]
+    return Answer(
+        result.verdict, design_line(result), result.npv_eur >= 0, tiles, cautions, ()
+    ).blocks()
 
 
 def _risk(study: Study, progress: Progress | None) -> list[Block]:
@@ -88,7 +103,7 @@ def sections(study: Study, progress: Progress | None = None) -> list[Section]:
             "Cash flow",
             [
                 Chart("In today's money", money.cash_flow_figure(result), 270),
-                markup.tiles(RETURNS, "small", result.to_dict()),
+                markup.filled_tiles(_tiles(result, RETURNS), "small"),
                 tables.cash_flow(result),
             ],
         ),

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from berthwise.app.documents import berth
+from berthwise.app.documents import berth, quay
 from berthwise.app.documents.report import report_html
 from berthwise.app.documents.workbook import workbook_bytes
 from berthwise.core.fields import Record
@@ -13,17 +13,17 @@ from berthwise.core.kinds import kind_of
 from berthwise.core.progress import Progress
 from berthwise.core.study_file import head_of
 
-_CONTENT: dict[str, Any] = {"berth": berth}
+CONTENT: dict[str, Any] = {"berth": berth, "quay": quay}
 
 
 def report(study: Record, name: str, progress: Progress | None = None) -> bytes:
-    return report_html(name, _CONTENT[kind_of(study)].sections(study, progress))
+    return report_html(name, CONTENT[kind_of(study)].sections(study, progress))
 
 
 def workbook(study: Record, name: str) -> bytes:
     head = head_of(study, name)
     about = pd.DataFrame({"Study": [head["name"]], "Written by": [head["written_by"]]})
-    return workbook_bytes(_CONTENT[kind_of(study)].sheets(study) | {"About": about})
+    return workbook_bytes(CONTENT[kind_of(study)].sheets(study) | {"About": about})
 
 
 def file_name(name: str, ending: str) -> str:

@@ -1,11 +1,14 @@
 """What a report or a workbook is made of."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
 from markupsafe import Markup
 
+from berthwise.app import markup
 from berthwise.app.figures.theme import Figure
+from berthwise.app.labels import Label
 from berthwise.app.tables import Table
 
 
@@ -22,6 +25,28 @@ Block = Markup | Table | Chart
 class Section(NamedTuple):
     title: str
     blocks: list[Block]
+
+
+class Answer(NamedTuple):
+    """What stands at the top of a page. `tiles` holds each figure's label and value."""
+
+    verdict: str
+    design: str
+    pays: bool
+    tiles: list[tuple[Label, float | None]]
+    cautions: Sequence[str]
+    notes: Sequence[str]
+
+    def figures(self) -> Markup:
+        large, small = self.tiles[:4], self.tiles[4:]
+        return markup.filled_tiles(large, "large") + markup.filled_tiles(small, "small")
+
+    def blocks(self) -> list[Block]:
+        texts = (
+            markup.tag("p", self.verdict, class_="verdict"),
+            markup.tag("p", self.design, class_="lead"),
+        )
+        return [*texts, self.figures(), markup.items(self.cautions, "cautions")]
 
 
 class CashFlow(NamedTuple):

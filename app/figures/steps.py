@@ -6,6 +6,7 @@ import numpy as np
 
 from berthwise.app.figures import theme
 from berthwise.core import Result, Series, clock
+from berthwise.core.log import Log
 from berthwise.core.site import site_of
 from berthwise.core.timeline import timeline_of
 
@@ -18,6 +19,7 @@ def series_figure(series: Series, timezone: str) -> theme.Figure:
     wall_s = clock.to_wall(time_s, clock.zone_named(timezone))
     is_demand = series.kind == "demand"
     unit, colour = ("MW", theme.BLUE) if is_demand else (f"{series.currency}/MWh", theme.INK)
+    unit = "kW per kWp" if series.kind == "solar" else unit
     hover = f"%{{x|%a %-d %b %Y %H:%M}}<br>%{{y:,.4~r}} {unit}<extra></extra>"
     columns, colours = [series.values], [colour]
     if series.kind == "balancing":
@@ -30,6 +32,12 @@ def series_figure(series: Series, timezone: str) -> theme.Figure:
             )
             traces[-1]["line"]["width"] = 1
     return theme.figure(traces, xaxis=theme.axis(type="date"), yaxis=theme.axis(unit))
+
+
+def log_figure(log: Log) -> theme.Figure:
+    hours = np.arange(len(log.load_kw)) * log.step_s / clock.HOUR_S
+    trace = theme.line(hours, log.load_kw, theme.BLUE, 1500, name="Load")
+    return theme.figure([trace], xaxis=theme.axis("Hours"), yaxis=theme.axis("kW"))
 
 
 def typical_week_s(result: Result) -> tuple[int, int]:
@@ -82,6 +90,8 @@ def dispatch_figure(result: Result, window_s: tuple[int, int] | None) -> theme.F
         limit_mw = np.where(np.isinf(site.import_mwh), np.nan, site.import_mwh / clock.STEP_H)
         traces.append(line("Import limit", steps.grid_mw * 0 + limit_mw, theme.INK, 2, "MW"))
         traces[-1]["line"]["dash"] = "dot"
+    if "solar_mw" in steps:
+        traces.append(line("Solar", steps.solar_mw, theme.PINK, 2, "MW"))
     if result.unserved_mwh:
         traces.append(line("Unserved", steps.unserved_mw, theme.RED, 2, "MW", **filled))
     if (threshold := result.threshold_eur_per_mwh) is not None:

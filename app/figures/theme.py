@@ -77,19 +77,23 @@ def graph(name: str, height_px: int, content: Figure | None = None) -> dcc.Graph
 
 
 def line(
-    wall_s: Ints, values: Floats, colour: str, most_points: int, **more: Any
+    x: Ints | Floats, values: Floats, colour: str, most_points: int, **more: Any
 ) -> dict[str, Any]:
-    """Return a stepped line. A long one keeps each stretch's extremes, so no spike is lost."""
+    """Return a stepped line; whole numbers in `x` are wall-clock seconds.
+
+    A long one keeps each stretch's extremes, so no spike is lost.
+    """
     keep = np.arange(len(values))
     if len(values) > most_points:
         width = -(-2 * len(values) // most_points)
         stretches = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
         ends = np.arange(len(stretches)) * width + [stretches.argmin(1), stretches.argmax(1)]
         keep = np.unique(np.append(ends, [0, len(values) - 1]).clip(max=len(values) - 1))
+    places = x[keep] if x.dtype.kind == "f" else np.datetime_as_string(x[keep].astype("M8[s]"), "m")
     return {
         "type": "scatter",
         "mode": "lines",
-        "x": np.datetime_as_string(wall_s[keep].astype("M8[s]"), unit="m").tolist(),
+        "x": places.tolist(),
         "y": values[keep].round(4).tolist(),
         "line": {
             "color": colour,

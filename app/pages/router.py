@@ -10,14 +10,14 @@ from dash import ClientsideFunction, Input, Output, callback, clientside_callbac
 
 from berthwise.app import cache, controls, store
 from berthwise.app.markup import join, tag
-from berthwise.app.pages import workshop
+from berthwise.app.pages import quay, workshop
 from berthwise.app.pages.berth import layout as berth
 from berthwise.core import InputError, example_study
-from berthwise.core.kinds import kind_of
+from berthwise.core.kinds import KINDS, kind_of
 from berthwise.core.samples import EXAMPLES
 from berthwise.core.study_file import Saved
 
-_PAGES: dict[str, Any] = {"berth": berth}
+_PAGES: dict[str, Any] = {"berth": berth, "quay": quay.PAGE}
 
 
 def frame() -> html.Div:
@@ -25,8 +25,12 @@ def frame() -> html.Div:
     return html.Div([*stores, html.Div(id="page", className="page")])
 
 
-def _header(parts: dict[str, str]) -> html.Header:
+def _header(parts: dict[str, str], kind: str = "") -> html.Header:
     links = (tag("button", label, data_goes=id) for id, label in parts.items())
+    kinds = (
+        tag("a", n.title(), href=f"?kind={n}", aria_current="page" if n == kind else None)
+        for n in _PAGES
+    )
     examples = (tag("a", example.label, href=f"?example={n}") for n, example in EXAMPLES.items())
     actions = [
         tag("button", "Save and share", id="share", aria_expanded="false"),
@@ -34,6 +38,7 @@ def _header(parts: dict[str, str]) -> html.Header:
     ]
     pieces = [
         tag("strong", "Berthwise"),
+        tag("nav", *kinds, aria_label="Kind of study", class_="kinds"),
         tag("nav", *links, aria_label="Parts of this page"),
         *actions * bool(parts),
         tag("details", tag("summary", "Examples"), tag("div", *examples), class_="menu"),
@@ -47,6 +52,8 @@ def _named(address: dict[str, Any]) -> Saved:
         for content in saved.study.contents():  # so that deleting it leaves this page working
             cache.keep_content(content)
         return saved
+    if (kind := str(address.get("kind"))) in KINDS.keys() - {"berth"}:
+        return Saved(KINDS[kind].record(), f"{kind.title()} study")
     name = str(address.get("example") or next(iter(EXAMPLES)))
     return Saved(example_study(name), EXAMPLES[name].label)
 
@@ -73,7 +80,7 @@ def show(address: dict[str, Any]) -> tuple[list[Any], Any]:
             warning = f"The unsaved changes in this address cannot be restored. {error}"
     sidebar, main = _PAGES[kind].page(study)
     top = [html.P(warning, className="error", role="alert"), workshop.layout(kind, name)]
-    return [_header(_PAGES[kind].PARTS), sidebar, html.Main([*top, *main])], inputs
+    return [_header(_PAGES[kind].parts, kind), sidebar, html.Main([*top, *main])], inputs
 
 
 clientside_callback(

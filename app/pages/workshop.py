@@ -69,6 +69,10 @@ def study_from(kind: str, inputs: dict[str, Any] | None) -> Any:
     return KINDS[kind].record.from_dict(inputs, cache.find_content)
 
 
+def refusal(error: InputError) -> dict[str, Any]:
+    return {"contents": {"input-error": f"{error} The last valid result stays on screen."}}
+
+
 def _listing(kind: str) -> Markup:
     def row(entry: store.Entry) -> list[Any]:
         shared = {"class_": "link", "value": entry.id}

@@ -96,7 +96,9 @@ def best_caps_mwh(site: Site, battery: Battery, wear: float) -> Floats:
         np.maximum.reduceat(values, site.month_edges[:-1])
         for values in (site.metered_mwh, site.import_mwh)
     )
-    spans = np.maximum(np.minimum(peaks + battery.step_mwh, limits) - months.floors, 1e-9)
+    spans = np.maximum(
+        np.minimum(np.maximum(peaks, 0) + battery.step_mwh, limits) - months.floors, 1e-9
+    )
     stake = min(battery.step_mwh, (battery.top_mwh - battery.floor_mwh) * STEP_H)
     gap = _GAP * stake * (months.rates.sum() + rate)
     tried = [months.floors + share * spans for share in (0, 0.3, 1)]

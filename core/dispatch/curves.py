@@ -2,7 +2,9 @@
 
 A step's cost is piecewise linear in the energy `z` that the battery takes at its terminals.
 From most delivered to most taken, its tiers are: export, relieving the grid of the ships' load,
-serving load that the connection cannot carry, and charging. Equal neighbouring steps form a block.
+serving load that the connection cannot carry, and charging: from solar surplus that would be
+curtailed, from surplus that would be sold, and from the grid.
+Equal neighbouring steps form a block.
 """
 
 from itertools import chain
@@ -21,6 +23,7 @@ class Prices(NamedTuple):
     export: Floats
     relief: Floats
     charge: Floats
+    surplus: Floats  # what exported solar surplus earns
 
 
 class Curves(NamedTuple):
@@ -29,17 +32,18 @@ class Curves(NamedTuple):
     edges: Ints
     first: Ints
     tiers: Floats  # lowest z, highest z, price
-    loads: Floats  # for each block: the need, its mean at the meter, and the month's number
+    loads: Floats  # for each block: the net load, its mean at the meter, and the month's number
 
 
 def settled_prices(site: Site) -> Prices:
-    return Prices(site.export_price, site.buy, site.charge_price)
+    return Prices(site.export_price, site.buy, site.charge_price, site.sell)
 
 
 def assumed_prices(site: Site, market_price: Floats) -> Prices:
     """Return the prices if the day-ahead price were this one. NaN forbids trade."""
     buy, sell = market_price + site.surcharge, market_price - site.tariff.feed_in_eur_per_mwh
-    return Prices(np.fmax(sell, -NO_TRADE), np.fmax(buy, -NO_TRADE), np.fmin(buy, NO_TRADE))
+    sell = np.fmax(sell, -NO_TRADE)
+    return Prices(sell, np.fmax(buy, -NO_TRADE), np.fmin(buy, NO_TRADE), sell)
 
 
 def block_edges(site: Site, prices: list[Prices], breaks: Ints | None = None) -> Ints:
@@ -48,7 +52,7 @@ def block_edges(site: Site, prices: list[Prices], breaks: Ints | None = None) ->
     begins[site.month_edges] = True
     if breaks is not None:
         begins[breaks] = True
-    columns = [site.need_mwh, site.metered_mwh, site.import_mwh, *chain(*prices)]
+    columns = [site.net_mwh, site.metered_mwh, site.import_mwh, *chain(*prices)]
     for column in {id(column): column for column in columns}.values():
         begins[1:-1] |= column[1:] != column[:-1]
     for some in prices:
@@ -57,7 +61,7 @@ def block_edges(site: Site, prices: list[Prices], breaks: Ints | None = None) ->
 
 
 def curves_of(site: Site, prices: Prices, edges: Ints) -> Curves:
-    loads = site.need_mwh, site.metered_mwh, site.import_mwh
+    loads = site.net_mwh, site.metered_mwh, site.import_mwh
     return Curves(edges, *_tiers(edges, site.month_edges, *loads, site.export_mwh, prices))
 
 
@@ -65,27 +69,38 @@ def curves_of(site: Site, prices: Prices, edges: Ints) -> Curves:
 def _tiers(
     edges: Ints,
     month_edges: Ints,
-    need_mwh: Floats,
+    net_mwh: Floats,
     metered_mwh: Floats,
     import_mwh: Floats,
     export_mwh: float,
     prices: Prices,
 ) -> tuple[Ints, Floats, Floats]:
     blocks, count, month = len(edges) - 1, 0, 0
-    first, tiers = np.zeros(blocks + 1, np.int64), np.empty((3 * blocks, 3))
+    first, tiers = np.zeros(blocks + 1, np.int64), np.empty((4 * blocks, 3))
     loads = np.empty((blocks, 3))
     for block in range(blocks):
         step = edges[block]
         month += step >= month_edges[month + 1]
-        need, room = need_mwh[step], import_mwh[step] - need_mwh[step]
-        corners = (-need - export_mwh, -need, min(room, 0.0), 0.0, max(room, 0.0))
+        net, room = net_mwh[step], import_mwh[step] - net_mwh[step]
+        need, surplus = max(net, 0.0), max(-net, 0.0)
+        sold = min(surplus, export_mwh)
+        # At a price under zero the surplus is curtailed, and leaves no trade worth making.
+        lowest, sold = -need - (export_mwh - sold), sold if prices.surplus[step] > 0 else 0.0
+        corners = (lowest, -need, min(room, 0.0), 0.0, surplus - sold, surplus, max(room, 0.0))
         unserved = UNSERVED * (2 - step / edges[-1])  # of two ships, the earlier one is served
-        slopes = (prices.export[step], prices.relief[step], unserved, prices.charge[step])
+        slopes = (
+            prices.export[step],
+            prices.relief[step],
+            unserved,
+            0.0,
+            prices.surplus[step],
+            prices.charge[step],
+        )
         for tier in range(len(slopes)):
             if corners[tier + 1] > corners[tier]:
                 tiers[count, 0], tiers[count, 1] = corners[tier], corners[tier + 1]
                 tiers[count, 2] = slopes[tier]
                 count += 1
         first[block + 1] = count
-        loads[block, 0], loads[block, 1], loads[block, 2] = need, metered_mwh[step], month
+        loads[block, 0], loads[block, 1], loads[block, 2] = net, metered_mwh[step], month
     return first, tiers[:count], loads

@@ -51,6 +51,7 @@ def solve(site: Site, unit: Battery, rates: Rates, most_mw: float) -> Solution |
         "stored": (np.zeros(n), np.inf),
         "import": (site.buy[first] * steps, site.import_mwh[first]),
         "export": (-site.sell[first] * steps, site.export_mwh),
+        "curtail": (np.zeros(n), site.surplus_mwh[first]),
         "peak": (site.peak_eur_per_mw, np.inf),
         "contract": ([site.chosen_contract_eur_per_mw], np.inf),
         "power": ([rates.eur_per_mw], most_mw),
@@ -63,7 +64,7 @@ def solve(site: Site, unit: Battery, rates: Rates, most_mw: float) -> Solution |
         "deliver": sparse.diags(weight / unit.eta_out),
         "energy": np.eye(n, 1) * -kept[0] * start,
     }
-    meter = {"import": one, "export": -one, "charge": -one, "deliver": one}
+    meter = {"import": one, "export": -one, "curtail": -one, "charge": -one, "deliver": one}
     interval = np.searchsorted(site.meter_edges, first, "right") - 1 if hourly else np.arange(n)
     lengths = np.bincount(interval, steps)
     mean = sparse.csr_matrix((steps / lengths[interval] / STEP_H, (interval, np.arange(n))))
@@ -92,7 +93,7 @@ def solve(site: Site, unit: Battery, rates: Rates, most_mw: float) -> Solution |
         limits,
         np.zeros(limits.shape[0]),
         matrix([balance, meter]),
-        np.concatenate([np.zeros(n), site.need_mwh[first]]),
+        np.concatenate([np.zeros(n), site.net_mwh[first]]),
         np.column_stack([np.zeros(len(highs)), highs]),
     )
     if found.status == _INFEASIBLE:

@@ -19,7 +19,7 @@ _CAP_PRECISION_MWH = 1e-6 * STEP_H
 
 
 class Load(NamedTuple):
-    """For each step: the ships' need, its mean at the meter, and what the connection carries."""
+    """For each step: the net load, its mean at the meter, and what the connection carries."""
 
     need_mwh: Floats
     metered_mwh: Floats
@@ -28,7 +28,7 @@ class Load(NamedTuple):
 
 def load_of(site: Site, month: int | None = None) -> Load:
     steps = slice(None) if month is None else slice(*site.month_edges[month : month + 2])
-    return Load(site.need_mwh[steps], site.metered_mwh[steps], site.import_mwh[steps])
+    return Load(site.net_mwh[steps], site.metered_mwh[steps], site.import_mwh[steps])
 
 
 @inlined
@@ -82,7 +82,7 @@ def lowest_cap(load: Load, battery: Battery, stored: float, keep: float) -> floa
     """Return the lowest cap that costs no ship its power, and leaves `keep` if anything can."""
     nothing = np.zeros(0)
     least_short, fullest = run(load, battery, np.inf, stored, nothing)
-    peak = load.metered_mwh.max()
+    peak = max(load.metered_mwh.max(), 0.0)
     low = max(min(peak - battery.step_mwh, load.import_mwh.min()), 0.0)
     high = peak + battery.step_mwh
     cap = low

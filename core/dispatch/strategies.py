@@ -63,7 +63,7 @@ def dispatch(study: Study, site: Site, battery: Battery, threshold_price: float)
 
 def _rule(study: Study, site: Site, battery: Battery, threshold_price: float) -> Floats:
     price, need_mwh = site.timeline.price_eur_per_mwh, site.need_mwh
-    limits = site.import_mwh, site.export_mwh
+    limits = site.import_mwh + site.surplus_mwh, np.maximum(site.export_mwh - site.surplus_mwh, 0)
     return threshold.flows_mwh(
         price, need_mwh, *limits, battery, threshold_price, *_functions(study)
     )

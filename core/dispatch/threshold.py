@@ -68,7 +68,7 @@ def flows_mwh(
     price: Floats,
     need_mwh: Floats,
     import_mwh: Floats,
-    export_mwh: float,
+    export_mwh: Floats,
     battery: Battery,
     threshold: float,
     serves: bool,
@@ -90,8 +90,8 @@ def flows_mwh(
                 stored -= served / etas[1]
             flows[t] -= served
         else:
-            steps = min(step, import_mwh[t]), min(step, export_mwh)
-            may_sell = sells and export_mwh > 0
+            steps = min(step, import_mwh[t]), min(step, export_mwh[t])
+            may_sell = sells and export_mwh[t] > 0
             bought, sold, stored, paid, sale = _trade(
                 price[t], threshold, may_sell, steps, floor, top, etas, stored, paid, sale
             )

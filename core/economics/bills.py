@@ -20,17 +20,16 @@ def parts(study: Study, flows_mwh: Floats, fcr_eur: float) -> pd.DataFrame:
         grid, to_year = ledger.grid_mwh(site, flows), site.timeline.to_year
         taken, fed = np.maximum(grid, 0) * to_year, np.maximum(-grid, 0) * to_year
         peak_eur, contract_eur = ledger.power_charges_eur(site, grid)
-        bids_eur = dot(site.charge_price - site.buy, np.maximum(flows, 0)) * to_year
-        charging_eur = dot(site.charge_price, np.maximum(flows, 0)) * to_year
+        bids_eur = dot(site.charge_price - site.buy, ledger.grid_charge_mwh(site, flows))
+        bids_eur -= dot(site.export_price - site.sell, np.maximum(-flows - site.need_mwh, 0))
+        charging_eur = ledger.charging_cost_eur(site, flows) * to_year
         unserved_mwh = ledger.unserved_mwh(site, flows).sum() * to_year
         price = site.timeline.price_eur_per_mwh
         return pd.Series(
             {
                 "Energy bought": dot(price, taken) + study.markup_eur_per_mwh * taken.sum(),
                 "Energy sold": -dot(price, fed),
-                "Balancing markets": bids_eur
-                - dot(site.export_price - site.sell, fed)
-                - reserve_eur,
+                "Balancing markets": bids_eur * to_year - reserve_eur,
                 "Own renewable energy": -study.renewable_share * charging_eur,
                 "Transport charge": dot(site.grid_price, taken),
                 "Energy tax": study.tax_eur_per_mwh * taken.sum(),

@@ -74,11 +74,26 @@ def _totals(site: Site, flows_mwh: Floats) -> list[float]:
     *sums, unserved, premium = _sums(
         prices, site.ship_eur_per_mwh, site.need_mwh, site.import_mwh, flows_mwh
     )
+    if site.solar_mwh is not None:
+        sums[3] = charging_cost_eur(site, flows_mwh)
+        sums[6] = max(float(grid_mwh(site, flows_mwh).max()), 0.0)
     charges_eur = 0.0
     if site.tariff.charges_for_power:
         charges_eur = sum(power_charges_eur(site, grid_mwh(site, flows_mwh)))
     short = calls_short(site, flows_mwh).sum() if unserved else 0
     return [*sums, unserved, premium, charges_eur, float(short)]
+
+
+def grid_charge_mwh(site: Site, flows_mwh: Floats) -> Floats:
+    return np.maximum(flows_mwh - site.surplus_mwh, 0)
+
+
+def charging_cost_eur(site: Site, flows_mwh: Floats) -> float:
+    """Solar surplus comes first: free where it would be curtailed, and else at its lost sale."""
+    unsold_mwh = np.clip(
+        flows_mwh - (site.surplus_mwh - site.sold_surplus_mwh), 0, site.sold_surplus_mwh
+    )
+    return dot(site.sell, unsold_mwh) + dot(site.charge_price, grid_charge_mwh(site, flows_mwh))
 
 
 def settle(site: Site, runs: Iterable[Dispatch]) -> Totals:
@@ -111,11 +126,14 @@ def limit_cost_eur(site: Site) -> float:
 
 def grid_mwh(site: Site, flows_mwh: Floats) -> Floats:
     """Return what passes the meter in each step, import positive."""
-    return np.clip(site.need_mwh + flows_mwh, -site.export_mwh, site.import_mwh)
+    grid = np.clip(site.net_mwh + flows_mwh, -site.export_mwh, site.import_mwh)
+    if site.solar_mwh is None:
+        return grid
+    return np.maximum(grid, np.minimum(site.need_mwh + flows_mwh, 0) - site.sold_surplus_mwh)
 
 
 def unserved_mwh(site: Site, flows_mwh: Floats) -> Floats:
-    short = site.need_mwh + flows_mwh - site.import_mwh
+    short = site.net_mwh + flows_mwh - site.import_mwh
     return np.where(short > _DUST_MWH, short, 0.0)
 
 

@@ -1,12 +1,22 @@
-"""Read a file of prices, demand or balancing prices."""
+"""Read a file of any kind."""
 
 import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from berthwise.core.log import Log
 from berthwise.core.messages import AmbiguousInputError, InputError, listed, quoted
-from berthwise.core.readers import calls, cells, coded_dates, columns, stamp_parts, wide
+from berthwise.core.readers import (
+    calls,
+    cells,
+    coded_dates,
+    columns,
+    logs,
+    solar,
+    stamp_parts,
+    wide,
+)
 from berthwise.core.readers.balancing import read_balancing
 from berthwise.core.readers.call_columns import call_columns
 from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading
@@ -32,11 +42,35 @@ def read_balancing_prices(source: Source, *, name: str | None = None, **hints: A
     return read_file(source, "balancing", name, hints)
 
 
+def read_solar(source: Source, *, name: str | None = None, **hints: Any) -> Series:
+    """Read a solar yield from a path or from bytes."""
+    return read_file(source, "solar", name, hints)
+
+
+def read_log(source: Source, *, name: str | None = None, **hints: Any) -> Log:
+    """Read a quay's or a vessel's load log from a path or from bytes."""
+    return log_of(*_opened(source, "demand", name, hints))
+
+
+def log_of(content: bytes, reading: Reading) -> Log:
+    try:
+        return logs.read_log(_first_table(content, reading, dated=False), reading)
+    except AmbiguousInputError as question:
+        question.subject = "log"
+        raise
+
+
 def read_file(source: Source, kind: Kind, name: str | None, hints: dict[str, Any]) -> Series:
+    return read(*_opened(source, kind, name, hints))
+
+
+def _opened(
+    source: Source, kind: Kind, name: str | None, hints: dict[str, Any]
+) -> tuple[bytes, Reading]:
     if isinstance(hints.get("where"), str):
         hints = hints | {"where": [hints["where"]]}
     if isinstance(source, bytes):
-        return read(source, Reading(name or f"The {kind} file", kind, Hints(**hints)))
+        return source, Reading(name or f"The {kind} file", kind, Hints(**hints))
     path = Path(source)
     shown = (name or path.name).encode(errors="replace").decode()
     try:
@@ -44,13 +78,15 @@ def read_file(source: Source, kind: Kind, name: str | None, hints: dict[str, Any
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: the file cannot be opened: {error.strerror}.") from None
-    return read(content, Reading(shown, kind, Hints(**hints)))
+    return content, Reading(shown, kind, Hints(**hints))
 
 
 def read(content: bytes, reading: Reading) -> Series:
     """Run the pipeline. `reading` keeps what was detected, also when this raises."""
     table = _first_table(content, reading)
-    if found := call_columns(table):
+    if reading.kind == "solar":
+        series = solar.read_solar(table, reading)
+    elif found := call_columns(table):
         series = calls.read_calls(table, found, reading)
     elif reading.kind == "balancing":
         series = read_balancing(table, reading)
@@ -59,16 +95,17 @@ def read(content: bytes, reading: Reading) -> Series:
     return replace(series, notes=tuple(reading.notes))
 
 
-def _first_table(content: bytes, reading: Reading) -> Table:
-    """Return the table of the first sheet that has one with dates."""
+def _first_table(content: bytes, reading: Reading, *, dated: bool = True) -> Table:
+    """Return the first sheet's table; if `dated`, the first that has dates."""
     failures = []
     for sheet in cells.sheets(content, reading):
         attempt = reading.fork()
         try:
-            table = find_table(wide.with_days_as_rows(sheet), attempt)
+            table = find_table(wide.with_days_as_rows(sheet) if dated else sheet, attempt)
             table = columns.filtered(table, attempt)
-            table = stamp_parts.joined(coded_dates.spelled_out(table, attempt), attempt)
-            table = wide.lengthened(table, attempt)
+            if dated:
+                table = stamp_parts.joined(coded_dates.spelled_out(table, attempt), attempt)
+                table = wide.lengthened(table, attempt)
         except InputError as error:
             failures.append((error, attempt))
             continue

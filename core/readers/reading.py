@@ -54,6 +54,12 @@ class Hints(Record):
         None, "Load table",
         "For calls with a ship type and size. Empty takes IMO's where the file has the size in "
         "its unit, and else Enova's.", group="demand", choices=LOAD_TABLES)
+    array_kwp: float | None = declare(
+        None, "Array in the file", "The size of the array whose output the file gives.",
+        unit="kWp", group="solar", low=0.001, high=1e7)
+    step_s: float | None = declare(
+        None, "Step", "For a log with no column of times.", unit="s", group="log", low=1e-4,
+        high=3600)
     eur_per_unit: float | None = declare(
         None, "Exchange rate", "Euros for one unit of the file's currency.",
         unit="€", group="prices", low=1e-6, high=1e4)
@@ -68,7 +74,12 @@ class Hints(Record):
 def hints_for(kind: str) -> dict[str, Declared]:
     """Return the hints that apply to a kind of file."""
     groups = ("", kind, "prices" if kind == "balancing" else kind)
-    return {name: field for name, field in declared(Hints).items() if field.group in groups}
+    unused = ("stamps", "year") if kind == "log" else ()
+    return {
+        n: field
+        for n, field in declared(Hints).items()
+        if field.group in groups and n not in unused
+    }
 
 
 @dataclass

@@ -23,7 +23,7 @@ _DATES = [
     re.compile(rf"{_WEEKDAY}(?:{pattern})(?!9)", re.IGNORECASE)
     for pattern in (
         r"(?P<year>9999)[-/.](?P<month>99?)[-/.](?P<day>99?)",
-        r"(?P<year>9999)(?P<month>99)(?P<day>99)(?=[T ]99:?99)",
+        r"(?P<year>9999)(?P<month>99)(?P<day>99)(?=[T :]99:?99)",
         r"(?P<day>99?)\. ?(?P<month>99?)\. ?(?P<year>9999|99)\.?",
         r"(?P<first>99?)[-/](?P<second>99?)[-/](?P<year>9999|99)",
         rf"(?P<day>99?)\.?[-/ ]?(?P<name>{_NAME})\.?[-/ ]?(?P<year>9999|99)",

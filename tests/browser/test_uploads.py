@@ -57,7 +57,7 @@ def test_bad_files_leave_the_study_as_it_was(page):
 def test_each_template_can_be_uploaded(page):
     for kind, template in (("demand", "calls"), ("demand", "meter"), ("prices", "prices")):
         with page.expect_download() as download:
-            page.click(f"#template-{template}")
+            page.click(f"#template-{kind}-{template}")
         outcome = upload(
             page, kind, download.value.suggested_filename, download.value.path().read_bytes()
         )

@@ -103,6 +103,10 @@ def test_the_keyboard_reaches_the_files_and_the_sliders(page):
     page.keyboard.press("Tab")  # the explanation
     page.keyboard.press("Tab")
     expect(page.locator("#demand")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("option", name="Sample: Cruise berth")).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.locator("#demand")).to_be_focused()
     page.keyboard.press("Tab")
     with page.expect_file_chooser():
         page.keyboard.press("Enter")

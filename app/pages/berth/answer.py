@@ -16,6 +16,7 @@ from dash import (
 from berthwise.app import controls, markup
 from berthwise.app.labels import LABELS, LARGE, LEFT_OUT, LIMITED, SMALL, design_line, written
 from berthwise.app.markup import tag
+from berthwise.app.pages import uploads, workshop
 from berthwise.app.pages.berth import sidebar, state, strategies
 from berthwise.app.ranges import filled_in
 from berthwise.core import InputError, Result
@@ -72,7 +73,7 @@ def _contents(result: Result) -> dict[str, Any]:
 
 @callback(
     Output("answer-store", "data"),
-    Input(state.SETTINGS, "data"),
+    Input(uploads.SETTINGS, "data"),
     {name: Input(name, "value") for name in sidebar.COMPONENTS},
     State("threshold_eur_per_mwh", "marks"),
 )
@@ -83,7 +84,7 @@ def answer(
         study = sidebar.study_from(settings | others, marks)
         result = state.result_of(study)
     except InputError as error:
-        return {"contents": {"input-error": f"{error} The last valid result stays on screen."}}
+        return workshop.refusal(error)
     return {
         "contents": _contents(result),
         "defaults": {name: text for name, (text, _) in filled_in(study).items()},

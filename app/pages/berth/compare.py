@@ -29,7 +29,7 @@ def layout() -> html.Div:
         dcc.Store(id="pin-saved"),
         dcc.Store(id="pin-remove"),
     )
-    return state.follower("compare-study", card, id="part-compare")
+    return controls.follower("compare-study", card, id="part-compare")
 
 
 @callback(

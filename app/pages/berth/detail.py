@@ -24,7 +24,7 @@ def dispatch_layout() -> html.Div:
         theme.graph("dispatch", 520),
         dcc.Store(id="dispatch-window"),
     )
-    return state.follower("dispatch-study", card, id="part-operation")
+    return controls.follower("dispatch-study", card, id="part-operation")
 
 
 def money_layout() -> list[Any]:
@@ -48,7 +48,7 @@ def money_layout() -> list[Any]:
         ),
     ]
     return [
-        state.follower(
+        controls.follower(
             "money-study",
             html.Div(charts, className="pair"),
             controls.card(

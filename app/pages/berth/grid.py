@@ -34,8 +34,8 @@ def layout() -> list[Any]:
         job_panel.layout("trade-off", "Draw the trade-off"),
     )
     return [
-        state.follower("bill-study", bill, peaks, className="pair", id="part-grid"),
-        state.follower("connection-study", connection),
+        controls.follower("bill-study", bill, peaks, className="pair", id="part-grid"),
+        controls.follower("connection-study", connection),
     ]
 
 

@@ -4,23 +4,24 @@ from typing import Any
 
 from dash import html
 
+from berthwise.app.pages import uploads
 from berthwise.app.pages.berth import (
     answer,
     best_size,
     certainty,
     compare,
     detail,
+    files_in_use,
     grid,
     grid_search,
     maps,
     ratios,
     sidebar,
-    uploads,
 )
 from berthwise.core import Study
 from berthwise.core.study import SERIES_FIELDS
 
-PARTS = {
+parts = {
     "answer": "Answer",
     "part-compare": "Compare",
     "part-operation": "Operation",
@@ -46,6 +47,6 @@ def page(study: Study) -> tuple[html.Aside, list[Any]]:
         grid_search.layout(),
         best_size.layout(),
         ratios.layout(),
-        uploads.in_use_layout(),
+        files_in_use.layout(),
         answer.notes_layout(),
     ]

@@ -17,8 +17,8 @@ from dash import (
 )
 
 from berthwise.app import cache, controls, forms
-from berthwise.app.markup import tag
-from berthwise.app.pages.berth import state, uploads
+from berthwise.app.pages import uploads
+from berthwise.app.pages.berth import state
 from berthwise.app.ranges import (
     DURATION_RANGES_H,
     POWER_RANGES_MW,
@@ -51,6 +51,7 @@ _FOLDED = {
     "risk": "Risk",
     "constraints": "Constraints",
     "operation": "Operation",
+    "solar": "Solar",
     "balancing": "Balancing markets (less certain)",
     "battery": "Battery details",
     "period": "Calendar",
@@ -141,7 +142,8 @@ def layout(study: Study) -> html.Aside:
     def folded(title: str, *children: Any) -> html.Details:
         return html.Details([html.Summary(title), *children])
 
-    files = {"balancing": uploads.chooser("balancing", study), "traffic": _other_berths(study)}
+    files = {slot: uploads.chooser(slot, study) for slot in ("balancing", "solar")}
+    files["traffic"] = _other_berths(study)
 
     def group(name: str) -> html.Details:
         names = [n for n, field in FIELDS.items() if field.group == name and n not in COMPONENTS]
@@ -161,13 +163,10 @@ def layout(study: Study) -> html.Aside:
             ("duration-range", "Longest duration", "h", DURATION_RANGES_H, top_h),
         )
     ]
-    pinned = {"catalogue": study.catalogue.digest}
     form = controls.form(
-        state.SETTINGS,
-        forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]) | pinned,
-        controls.plain(
-            tag("input", type="hidden", data_field="catalogue", value=pinned["catalogue"])
-        ),
+        uploads.SETTINGS,
+        forms.shown_values(study, [name for name in FIELDS if name not in COMPONENTS]),
+        controls.plain(forms.catalogue_field(study)),
         uploads.chooser("demand", study),
         _year_field("demand_year", study),
         uploads.chooser("prices", study),
@@ -188,7 +187,7 @@ def layout(study: Study) -> html.Aside:
 
 def study_from(shown: dict[str, Any], marks: dict[str, str]) -> Study:
     values: dict[str, Any] = {
-        name: shown[name] for name in SERIES_FIELDS if shown[name] != state.NO_FILE
+        name: shown[name] for name in SERIES_FIELDS if shown[name] != uploads.NO_FILE
     }
     values |= {name: shown[name] for name in ("other_berths", "catalogue")}
     values |= forms.values_of(Study, shown)
@@ -217,7 +216,7 @@ def _offer_years(name: str, kind: str) -> None:
         Output(name, "value"),
         Output(f"{name}-field", "hidden"),
         Input(kind, "value"),
-        State(state.SETTINGS, "data"),
+        State(uploads.SETTINGS, "data"),
         prevent_initial_call=True,
     )
     def offer(digest: str, settings: dict[str, Any]) -> tuple[Any, ...]:
@@ -244,7 +243,7 @@ for _name, _kind in _YEARS.items():
     },
     Input("prices", "value"),
     Input("price_year", "value"),
-    State(state.SETTINGS, "data"),
+    State(uploads.SETTINGS, "data"),
     prevent_initial_call=True,
 )
 def follow_prices(digest: str, year: int | None, settings: dict[str, Any]) -> dict[str, Any]:

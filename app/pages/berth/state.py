@@ -1,28 +1,16 @@
 """The study on screen. The browser holds its inputs; the series stay on the server."""
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from dash import dcc, html
 from dash.exceptions import PreventUpdate
 
 from berthwise.app import cache
 from berthwise.app.pages import workshop
+from berthwise.app.pages.uploads import NO_FILE
 from berthwise.core import InputError, Result, Series, Study, evaluate
 
 STUDY = workshop.STUDY
-SETTINGS = "settings"  # what the sidebar's plain fields hold
-NO_FILE = "none"
-
-
-def follower(store: str, *children: Any, only: Sequence[str] = (), **more: Any) -> html.Div:
-    """Return a section whose own store gets the study: at once if in view, and later if not.
-
-    With `only`, it gets just those inputs, when they change.
-    """
-    more |= {"data-follows": store, "data-only": " ".join(only)}
-    return html.Div([*children, dcc.Store(id=store)], **more)
 
 
 def study_from(stored: dict[str, Any] | None) -> Study:

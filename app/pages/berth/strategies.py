@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, callback, html
 from markupsafe import Markup
 
-from berthwise.app import tables
+from berthwise.app import controls, tables
 from berthwise.app.labels import written
 from berthwise.app.markup import join, tag
 from berthwise.app.pages.berth import state
@@ -23,7 +23,7 @@ _HELP = {
 
 
 def layout() -> html.Div:
-    return state.follower("strategies-study", html.Div(id="strategies", className="strategies"))
+    return controls.follower("strategies-study", html.Div(id="strategies", className="strategies"))
 
 
 @callback(

@@ -1,0 +1,204 @@
+"""What the page, the report, the workbook and the terminal show of a quay study."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from berthwise.app import inputs, markup
+from berthwise.app.documents.parts import Answer, Block, Chart, Section, Sheets
+from berthwise.app.figures import quay as charts
+from berthwise.app.labels import Label, amount, facts_line
+from berthwise.app.tables import Table, records
+from berthwise.core import QuayStudy, evaluate_quay, quay_hybrids, solar_payback
+from berthwise.core.messages import Note
+from berthwise.core.progress import Progress
+from berthwise.core.quay import evaluation
+from berthwise.core.quay.evaluation import GRID_ONLY, LABELS
+from berthwise.core.quay.load import profile_of
+from berthwise.core.quay.programme import MOST_STRETCHES
+from berthwise.core.quay.study import STORES
+from berthwise.core.wording import euros, number
+
+_CRANES_KW, _LIFTS = (20, 40, 60, 100, 150, 200, 300, 450, 600), (5, 15, 30, 60, 120)
+_OCCUPANCIES = (0.2, 0.3, 0.5, 0.75, 1)
+# fmt: off
+_TILES = {
+    "total_eur": Label("Total cost", "over its life", euros,
+    "Investment, new cells, upkeep and grid fees, in today's money."),
+    "investment_eur": Label("Investment", "", euros, "The converter and the storage."),
+    "converter_kw": Label("Converter", "kW", number, "Its rating on the grid's side."),
+    "power_kw": Label("Storage", "kW", number, "On the ship's side of the converter."),
+}
+# fmt: on
+_result = lru_cache(maxsize=8)(evaluate_quay)
+
+
+def answer(study: QuayStudy) -> Answer:
+    result = _result(study)
+    best: dict[Any, Any] = result.designs.loc[result.best].to_dict() if result.best else {}
+    load = (
+        f"{study.hotel_kw:g} kW hotel load · {study.lifts} lifts with a {study.crane_kw:g} kW crane"
+    )
+    design = f"{study.log.name}: {facts_line(study.log, 'UTC')}" if study.log else load
+    tiles = [(label, best.get(name)) for name, label in _TILES.items()]
+    return Answer(result.verdict, design, bool(best), tiles, result.cautions, result.notes)
+
+
+def filled_in(study: QuayStudy) -> dict[str, tuple[str, str]]:
+    prices = {f"{name}_eur_per_kw": study.store(name).cell_eur_per_kw for name in STORES}
+    prices["flywheel_eur_per_unit"] = study.store("flywheel").eur_per_unit
+    return {name: (f"{eur:g}", "Haas (2024).") for name, eur in prices.items()}
+
+
+def _designs(study: QuayStudy) -> Table:
+    money = (
+        "investment_eur",
+        "lifetime_by_throughput_eur",
+        "lifetime_by_lift_eur",
+        "grid_fees_eur",
+        "total_eur",
+    )
+
+    def cells(row: dict[str, Any]) -> list[str]:
+        if row["total_eur"] is None or not (row["power_kw"] or row["store"] == GRID_ONLY):
+            return [
+                "",
+                "Over the grid limit" if row["total_eur"] is None else "Not worth building",
+                *[""] * 6,
+            ]
+        store = f"{number(row['power_kw'])} kW, {amount(row['energy_kwh'])} kWh" * bool(
+            row["power_kw"]
+        )
+        figures = (euros(row[name]) for name in (*money, "energy_eur_per_call"))
+        return [f"{number(row['converter_kw'])} kW", store, *figures]
+
+    designs = _result(study).designs
+    head = [
+        "Design",
+        "Converter",
+        "Storage",
+        "Investment",
+        "Life, aged by energy",
+        "Life, aged by lifts",
+    ]
+    rows = [[LABELS[row["store"]], *cells(row)] for row in records(designs)]
+    return Table([*head, "Grid fees", "Total", "Energy a call"], rows, designs)
+
+
+def _payback(study: QuayStudy) -> pd.DataFrame:
+    return solar_payback(
+        study, array_kwp=np.linspace(0.1, 3, 30) * study.hotel_kw, occupancy=_OCCUPANCIES
+    )
+
+
+def details(study: QuayStudy) -> list[Section]:
+    result, notes = _result(study), list[Note]()
+    charted: list[Block] = []
+    if result.best:
+        lift = charts.lift_figure(result.trace(result.best), study.lift_s)
+        charted.append(Chart(f"One lift: {LABELS[result.best]}", lift, 280, True))
+        charted.append(
+            Chart("Total cost by technology", charts.cost_figure(result.designs), 280, True)
+        )
+    best = evaluation.cheapest_by_crane(study, _CRANES_KW, _LIFTS)
+    evaluation.solar_year(study, notes)
+    payback = charts.payback_figure(_payback(study), study.life_years)
+    return [
+        Section("The designs", [*charted, _designs(study)]),
+        Section("The cheapest for other cranes", [Chart("", charts.cheapest_figure(best), 240)]),
+        Section(
+            "Does solar pay?",
+            [
+                Chart("The dashed line is the project's life", payback, 260),
+                markup.items((note.text for note in notes), "cautions"),
+            ],
+        ),
+    ]
+
+
+def _hybrids(found: pd.DataFrame) -> Table:
+    def cells(row: dict[str, Any]) -> list[str]:
+        stores = [
+            f"{number(row[f'{role}_kw'])} kW, {amount(row[f'{role}_kwh'])} kWh"
+            if row[f"{role}_kw"]
+            else "none"
+            for role in ("energy", "power")
+        ]
+        if row["total_eur"] is None:
+            return ["", "", "", "", "Over the grid limit"]
+        gain = "One store is as good" if not row["wins"] else "Only the pair fits"
+        gain = f"Saves {euros(row['saving_eur'])}" if row["saving_eur"] else gain
+        return [*stores, euros(row["investment_eur"]), euros(row["total_eur"]), gain]
+
+    rows = [
+        [f"{LABELS[r['energy_store']]} + {LABELS[r['power_store']]}", *cells(r)]
+        for r in records(found)
+    ]
+    return Table(
+        ["Pair", "High-energy", "High-power", "Investment", "Total", "Against the better alone"],
+        rows,
+        found,
+    )
+
+
+def _configurations(found: pd.DataFrame) -> Table:
+    rows = [
+        [row["configuration"], f"{row['solar_kwp']:g} kWp" if row["solar_kwp"] else "none"]
+        + (
+            [row["stores"], euros(row["investment_eur"]), euros(row["total_eur"])]
+            if row["stores"]
+            else ["No gain, or over the limit", "", ""]
+        )
+        for row in records(found)
+    ]
+    return Table(
+        ["Configuration", "Solar", "Best", "Investment", "Total, less solar savings"], rows, found
+    )
+
+
+def long_run(study: QuayStudy, progress: Progress | None = None) -> list[Block]:
+    found = quay_hybrids(study, progress=progress)
+    text = (
+        f"{found.wins.sum()} of the {len(found)} pairs need less investment than either of their "
+        "stores alone. A pair wins when one store takes the short overshoot cheaply, and the other "
+        "has the energy for the hoist."
+    )
+    if len(profile_of(study).hours) > MOST_STRETCHES:
+        text += " The log is rounded up for the solver, which can hide a small gain."
+    return [
+        markup.tag("p", text),
+        _configurations(evaluation.configurations(study, found)),
+        _hybrids(found),
+    ]
+
+
+def sections(study: QuayStudy, progress: Progress | None = None) -> list[Section]:
+    top = answer(study)
+    return [
+        Section("The answer", top.blocks()),
+        *details(study),
+        Section("All eight configurations", long_run(study, progress)),
+        Section(
+            "Assumptions", [markup.items(top.notes), inputs.assumptions(study, filled_in(study))]
+        ),
+    ]
+
+
+def frames(study: QuayStudy) -> dict[str, pd.DataFrame]:
+    found = quay_hybrids(study)
+    payback = _payback(study).rename(columns=lambda share: f"years_at_{share * 100:g}_percent")
+    return {
+        "designs": _result(study).designs,
+        "hybrids": found,
+        "configurations": evaluation.configurations(study, found),
+        "solar_payback": payback,
+    }
+
+
+def sheets(study: QuayStudy) -> Sheets:
+    listed, result = inputs.assumptions(study, filled_in(study)), _result(study)
+    found: Sheets = {"Inputs": pd.DataFrame(listed.rows, columns=listed.head)}
+    found |= {name.replace("_", " ").capitalize(): frame for name, frame in frames(study).items()}
+    return found | ({"Call": result.trace(result.best)} if result.best else {})

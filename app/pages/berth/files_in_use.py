@@ -1,0 +1,44 @@
+"""The berth's two files, as a line of facts and a chart each."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html
+
+from berthwise.app import controls
+from berthwise.app.figures import theme
+from berthwise.app.figures.steps import series_figure
+from berthwise.app.labels import facts_line
+from berthwise.app.pages.berth import state
+from berthwise.app.pages.uploads import NO_FILE, SLOTS
+
+_CHARTED = ("demand", "prices")
+
+
+def layout() -> html.Div:
+    def card(kind: str) -> html.Div:
+        facts, chart = (
+            html.P(id=f"{kind}-facts", className="lead"),
+            theme.graph(f"{kind}-chart", 180),
+        )
+        content = controls.card(SLOTS[kind].title, "", facts, chart)
+        return controls.follower(f"{kind}-in-use", content, only=(kind, "timezone"))
+
+    return html.Div([card(kind) for kind in _CHARTED], className="pair", id="part-data")
+
+
+def _register_chart(kind: str) -> None:
+    @callback(
+        Output(f"{kind}-facts", "children"),
+        Output(f"{kind}-chart", "figure"),
+        Input(f"{kind}-in-use", "data"),
+        prevent_initial_call=True,
+    )
+    def show_in_use(inputs: dict[str, Any]) -> tuple[str, theme.Figure]:
+        series, timezone = state.series_of(inputs[kind] or NO_FILE), inputs["timezone"]
+        if series is None:
+            return SLOTS[kind].without, theme.blank()
+        return f"{series.name} · {facts_line(series, timezone)}", series_figure(series, timezone)
+
+
+for _name in _CHARTED:
+    _register_chart(_name)
