@@ -14,10 +14,13 @@ from berthwise.app import settings, store
 from berthwise.core import contents, search
 from berthwise.core.catalogue import shipped
 from berthwise.core.fields import Content, declared
+from berthwise.core.log import Log
 from berthwise.core.messages import InputError
 from berthwise.core.samples import BERTHS, PRICE_YEARS, sample_demand, sample_prices
 from berthwise.core.series import Series
 from berthwise.core.study import Study
+from berthwise.core.vessel.sample import sample_log
+from berthwise.core.vessel.study import MODES
 
 _NOT_IN_SWEEPS = [
     name for name, field in declared(Study).items() if field.group in ("upgrade", "risk")
@@ -91,8 +94,9 @@ def keep_content(content: Content) -> str:
 
 
 @cache
-def samples() -> dict[str, Series]:
-    found = [*map(sample_demand, BERTHS), *map(sample_prices, PRICE_YEARS)]
+def samples() -> dict[str, Series | Log]:
+    found: list[Series | Log] = [*map(sample_demand, BERTHS), *map(sample_prices, PRICE_YEARS)]
+    found += map(sample_log, MODES)
     return {series.digest: series for series in found}
 
 

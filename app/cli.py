@@ -13,10 +13,12 @@ from berthwise.core import (
     InputError,
     QuayStudy,
     Study,
+    VesselStudy,
 )
 from berthwise.core.fields import Record, declared
 from berthwise.core.readers.reading import Hints
 from berthwise.core.study import SERIES_FIELDS
+from berthwise.core.vessel.study import MODES
 
 
 def _add_saving(command: argparse.ArgumentParser) -> None:
@@ -111,6 +113,14 @@ def _parser() -> argparse.ArgumentParser:
     quay.add_argument("--solar", metavar="FILE", help="a solar yield; default a stand-in")
     _add_saving(quay)
     _add_inputs(quay, QuayStudy, ["log", "solar"])
+
+    vessel = command("vessel", commands.run_vessel, "Screen a battery retrofit for a vessel.")
+    for mode in MODES:
+        text = f"the load in the mode '{mode}'; with no log at all, a synthetic dredger's"
+        vessel.add_argument(f"--{mode}-log", metavar="FILE", help=text)
+    vessel.add_argument("--berth-demand", metavar="OUT", help="write its stays as a call list")
+    _add_saving(vessel)
+    _add_inputs(vessel, VesselStudy, ["log"])
 
     reporting = command("report", commands.run_report, "Write a study's report or workbook.")
     reporting.add_argument("study_file", metavar="STUDY_FILE")

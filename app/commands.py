@@ -15,6 +15,7 @@ from berthwise.core import (
     Log,
     QuayStudy,
     Study,
+    VesselStudy,
     best_ratios,
     best_sizes,
     break_even,
@@ -22,6 +23,7 @@ from berthwise.core import (
     compare_strategies,
     connection_of,
     evaluate,
+    harbour_demand,
     monte_carlo,
     read_log,
     sensitivities,
@@ -29,6 +31,7 @@ from berthwise.core import (
     trade_off,
     wear_costs,
 )
+from berthwise.core.clock import iso_utc
 from berthwise.core.fields import Record, declared
 from berthwise.core.kinds import KINDS, kind_of
 from berthwise.core.readers.read import read_file
@@ -37,6 +40,7 @@ from berthwise.core.search import Grid, parse_values
 from berthwise.core.series import Series
 from berthwise.core.study import SERIES_FIELDS
 from berthwise.core.study_file import load_study, save_study, write_whole
+from berthwise.core.vessel.study import MODES
 
 _Study = TypeVar("_Study", bound=Record)
 
@@ -112,6 +116,20 @@ def run_quay(arguments: argparse.Namespace) -> None:
         if (path := getattr(arguments, kind))
     }
     _print_study(arguments, _built(arguments, QuayStudy, values))
+
+
+def run_vessel(arguments: argparse.Namespace) -> None:
+    values = flags.given(arguments, list(declared(VesselStudy)))
+    slots = [f"{mode}_log" for mode in MODES]
+    if paths := flags.given(arguments, slots):  # a real log is never mixed with the sample's
+        values |= {} if arguments.study_file else dict.fromkeys(slots)
+        values |= {slot: _read(arguments, path, "log") for slot, path in paths.items()}
+    study = _built(arguments, VesselStudy, values)
+    if arguments.berth_demand and (calls := harbour_demand(study).calls):
+        stays = zip(*calls[:3], strict=True)
+        rows = (f"{iso_utc(begin_s)},{iso_utc(end_s)},{mw:.6f}\n" for begin_s, end_s, mw in stays)
+        write_whole(arguments.berth_demand, f"arrival,departure,power_mw\n{''.join(rows)}".encode())
+    _print_study(arguments, study)
 
 
 def _print_study(arguments: argparse.Namespace, study: Record) -> None:

@@ -11,9 +11,11 @@ from berthwise.app.pages.berth import maps
 from berthwise.app.ranges import ranges_of
 from berthwise.core import (
     QuayStudy,
+    VesselStudy,
     compare_strategies,
     evaluate,
     evaluate_quay,
+    evaluate_vessel,
     example_study,
     monte_carlo,
     sample_study,
@@ -37,6 +39,7 @@ def warm_up() -> None:
     sweep(study, power_mw=[1, 2, 3, 4])
     monte_carlo(study, draws=10)
     evaluate_quay(QuayStudy())
+    evaluate_vessel(VesselStudy())
     opening = example_study(next(iter(EXAMPLES)))
     maps.maps_of(opening, *ranges_of(opening))
 

@@ -34,6 +34,8 @@ window.dash_clientside.berthwiseAddress = (() => {
       if (base) write();
     },
 
+    openBerth: (changes) => location.assign(`?kind=berth#${encodeURIComponent(JSON.stringify(changes))}`),
+
     // A study file comes without inputs, and is opened afresh.
     saved({ id, inputs }) {
       if (!inputs) return location.assign(`?study=${id}`);

@@ -23,6 +23,9 @@ from berthwise.core.series import Series
 from berthwise.core.sizing import best_sizes
 from berthwise.core.study import Study
 from berthwise.core.study_file import load_study, save_study
+from berthwise.core.vessel.evaluation import evaluate_vessel
+from berthwise.core.vessel.screening import harbour_demand, screen_vessel
+from berthwise.core.vessel.study import VesselStudy
 
 __all__ = [
     "AmbiguousInputError",
@@ -34,6 +37,7 @@ __all__ = [
     "Series",
     "Study",
     "Sweep",
+    "VesselStudy",
     "best_ratios",
     "best_sizes",
     "break_even",
@@ -42,7 +46,9 @@ __all__ = [
     "connection_of",
     "evaluate",
     "evaluate_quay",
+    "evaluate_vessel",
     "example_study",
+    "harbour_demand",
     "load_study",
     "monte_carlo",
     "quay_hybrids",
@@ -55,6 +61,7 @@ __all__ = [
     "sample_prices",
     "sample_study",
     "save_study",
+    "screen_vessel",
     "sensitivities",
     "solar_payback",
     "sweep",

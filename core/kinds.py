@@ -8,6 +8,8 @@ from berthwise.core.fields import Record
 from berthwise.core.quay.evaluation import evaluate_quay
 from berthwise.core.quay.study import QuayStudy
 from berthwise.core.study import Study
+from berthwise.core.vessel.evaluation import evaluate_vessel
+from berthwise.core.vessel.study import VesselStudy
 
 
 class StudyKind(NamedTuple):
@@ -18,6 +20,7 @@ class StudyKind(NamedTuple):
 KINDS = {
     "berth": StudyKind(Study, lambda study: evaluate(study).emissions()),
     "quay": StudyKind(QuayStudy, evaluate_quay),
+    "vessel": StudyKind(VesselStudy, evaluate_vessel),
 }
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from berthwise.core.arrays import Floats
 from berthwise.core.clock import HOUR_S
-from berthwise.core.messages import Note
+from berthwise.core.messages import InputError, Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +23,18 @@ class Log:
     notes: tuple[Note, ...] = ()
 
     def __post_init__(self) -> None:
-        self.load_kw.setflags(write=False)
+        load_kw = np.array(self.load_kw, dtype=np.float64)
+        if (
+            load_kw.ndim != 1
+            or not len(load_kw)
+            or not np.isfinite(load_kw).all()
+            or not self.step_s > 0
+        ):
+            raise InputError(
+                f"{self.name}: a log needs a step above zero, and a load in every step."
+            )
+        load_kw.setflags(write=False)
+        object.__setattr__(self, "load_kw", load_kw)
 
     def __hash__(self) -> int:
         return hash(self.digest)
@@ -38,11 +51,19 @@ class Log:
     def hours(self) -> float:
         return len(self.load_kw) * self.step_s / HOUR_S
 
+    @cached_property
+    def mean_kw(self) -> float:
+        return float(self.load_kw.mean())
+
+    @cached_property
+    def lowest_kw(self) -> float:
+        return float(self.load_kw.min())
+
     def facts(self) -> dict[str, Any]:
         return {
             "step_s": self.step_s,
             "hours": self.hours,
-            "mean_kw": float(self.load_kw.mean()),
+            "mean_kw": self.mean_kw,
             "peak_kw": float(self.load_kw.max()),
             "notes": [note.text for note in self.notes],
         }

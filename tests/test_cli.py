@@ -58,10 +58,14 @@ def test_each_analysis_prints_the_same_rows_as_text_and_json(run, command):
     assert 0 < len(rows) <= 2 * len(run(*arguments).splitlines())
 
 
-@pytest.mark.parametrize("kind", ["quay"])
+@pytest.mark.parametrize("kind", ["quay", "vessel"])
 def test_other_kinds_are_saved_run_and_reported(run, kind, tmp_path):
     path = tmp_path / "study.json"
-    found = run(kind, "--life-years", 12, "--save", path, "--json")
+    (tmp_path / "log.csv").write_text(
+        "s,kW\n" + "".join(f"{n},{500 + n % 90 * 5}\n" for n in range(900))
+    )
+    log = ["--harbour-log", tmp_path / "log.csv"] * (kind == "vessel")
+    found = run(kind, *log, "--life-years", 12, "--save", path, "--json")
     assert found["verdict"] in run("evaluate", path)
     run("report", path, "--html", tmp_path / "r.html", "--xlsx", tmp_path / "r.xlsx")
     assert found["verdict"] in (tmp_path / "r.html").read_text()

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from berthwise.app.documents import berth, quay
+from berthwise.app.documents import berth, quay, vessel
 from berthwise.app.documents.report import report_html
 from berthwise.app.documents.workbook import workbook_bytes
 from berthwise.core.fields import Record
@@ -13,7 +13,7 @@ from berthwise.core.kinds import kind_of
 from berthwise.core.progress import Progress
 from berthwise.core.study_file import head_of
 
-CONTENT: dict[str, Any] = {"berth": berth, "quay": quay}
+CONTENT: dict[str, Any] = {"berth": berth, "quay": quay, "vessel": vessel}
 
 
 def report(study: Record, name: str, progress: Progress | None = None) -> bytes:

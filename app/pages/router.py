@@ -10,14 +10,14 @@ from dash import ClientsideFunction, Input, Output, callback, clientside_callbac
 
 from berthwise.app import cache, controls, store
 from berthwise.app.markup import join, tag
-from berthwise.app.pages import quay, workshop
+from berthwise.app.pages import quay, vessel, workshop
 from berthwise.app.pages.berth import layout as berth
 from berthwise.core import InputError, example_study
 from berthwise.core.kinds import KINDS, kind_of
 from berthwise.core.samples import EXAMPLES
 from berthwise.core.study_file import Saved
 
-_PAGES: dict[str, Any] = {"berth": berth, "quay": quay.PAGE}
+_PAGES: dict[str, Any] = {"berth": berth, "quay": quay.PAGE, "vessel": vessel.PAGE}
 
 
 def frame() -> html.Div:

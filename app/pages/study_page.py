@@ -1,5 +1,6 @@
 """The page of a quay or a vessel, made from its declared inputs and its documents module."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ class StudyPage(NamedTuple):
     files: dict[str, str]
     folds: dict[str, str]
     job: tuple[str, str, str, str]  # its title, lead, button and unit
+    more: Callable[[], Any] = lambda: None  # a further card
 
     @property
     def parts(self) -> dict[str, str]:
@@ -58,6 +60,7 @@ class StudyPage(NamedTuple):
             html.Section(answer, id="answer", className="card answer"),
             controls.follower(f"{self.kind}-study", details, id="part-details"),
             controls.card(title, lead, job_panel.layout(f"{self.kind}-job", button), id="part-job"),
+            self.more(),
             controls.card("Assumptions", "", controls.plain(tag("ul", id="notes"))),
         ]
 
@@ -111,7 +114,10 @@ def register(page: StudyPage) -> StudyPage:
     def answer(settings: dict[str, Any], others: dict[str, Any]) -> tuple[Any, Any]:
         try:
             values = forms.values_of(KINDS[kind].record, settings | others)
-            values |= {slot: others[slot] for slot in page.files if others[slot] != uploads.NO_FILE}
+            values |= {
+                slot: None if others[slot] == uploads.NO_FILE else others[slot]
+                for slot in page.files
+            }
             study = workshop.study_from(kind, values | {"catalogue": settings["catalogue"]})
             found = content.answer(study)
         except InputError as error:

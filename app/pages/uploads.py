@@ -29,6 +29,8 @@ from berthwise.core.messages import counted
 from berthwise.core.readers.read import log_of, read
 from berthwise.core.readers.reading import MAX_FILE_BYTES, Hints, Reading, hints_for
 from berthwise.core.timeline import check_in_euros
+from berthwise.core.vessel.sample import sample_log
+from berthwise.core.vessel.study import MODES
 
 NO_FILE = "none"
 SETTINGS = "settings"  # what the sidebar's plain fields hold
@@ -65,6 +67,11 @@ SLOTS = {
     "log": Slot(
         "log", "Load log", f"{_LOG} of one second or less, through one whole call.",
         "None: use the sliders", {"log": "log"}),
+} | {
+    f"{mode}_log": Slot(
+        "log", f"Load log: {mode}", f"{_LOG} of a few seconds: what the generators supply.",
+        "No such mode", {"log": "log"})
+    for mode in MODES
 }
 # fmt: on
 
@@ -72,7 +79,13 @@ SLOTS = {
 def choices_of(slot: str, study: Record) -> dict[str, str]:
     """Return the samples for a slot, and the study's own files."""
     own = [getattr(study, slot), *(getattr(study, "other_berths", ()) if slot == "demand" else ())]
-    samples = {d: f"Sample: {s.name}" for d, s in cache.samples().items() if s.kind == slot}
+    samples = {
+        d: f"Sample: {s.name}"
+        for d, s in cache.samples().items()
+        if isinstance(s, Series) and s.kind == slot
+    }
+    if (mode := slot.removesuffix("_log")) in MODES:
+        samples = {sample_log(mode).digest: sample_log(mode).name}
     return samples | {s.digest: s.name for s in own if s and s.digest not in samples}
 
 

@@ -1,0 +1,1 @@
+"""A battery retrofit for a diesel-electric vessel (Bitar 2024)."""
