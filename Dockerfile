@@ -6,7 +6,7 @@ COPY app app
 COPY core core
 COPY assets assets
 COPY data data
-RUN pip install --no-cache-dir -c requirements.lock . \
+RUN pip install --no-cache-dir -c requirements.lock ".[celery]" \
     && useradd --system --uid 10001 --home-dir /data berthwise \
     && install -d -o berthwise -m 0700 /data
 

@@ -63,15 +63,24 @@ def _parser() -> argparse.ArgumentParser:
         # Abbreviations are off: a later flag would break the scripts that used one.
         added = choices.add_parser(name, help=text, description=text, allow_abbrev=False)
         added.set_defaults(run=run)
-        if name not in ("serve", "report"):
+        if name not in ("serve", "report", "worker", "backup", "restore"):
             added.add_argument("--json", action="store_true", help="print one JSON object")
         return added
 
     serving = command("serve", commands.run_serve, "Run the dashboard.")
-    serving.add_argument("--host", default="127.0.0.1", help="default: this machine only")
-    serving.add_argument("--port", type=int, default=8050)
-    serving.add_argument("--workers", type=int, default=2, metavar="N", help="web processes")
-    serving.add_argument("--data-dir", metavar="DIR", help="where uploads and results are kept")
+    serving.add_argument("--host", help="default: this machine only")
+    serving.add_argument("--port", type=int, help="default 8050")
+    serving.add_argument("--workers", type=int, metavar="N", help="web processes; default 2")
+    working = command("worker", commands.run_worker, "Take background jobs from Redis.")
+    working.add_argument(
+        "--jobs", type=int, default=1, metavar="N", help="at once; each uses all cores"
+    )
+    backing = command("backup", commands.run_backup, "Copy the saved studies to a file.")
+    restoring = command("restore", commands.run_restore, "Add the saved studies of a backup.")
+    for added in (serving, working, backing, restoring):
+        added.add_argument("--data-dir", metavar="DIR", help="where studies and caches are kept")
+    for added in (backing, restoring):
+        added.add_argument("file", metavar="FILE")
 
     inspecting = command("inspect", commands.run_inspect, "Show how a file is read.")
     inspecting.add_argument("file", metavar="FILE")

@@ -4,11 +4,12 @@ import argparse
 import json
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from berthwise.app import flags, settings, tables, terminal
+from berthwise.app import flags, server, settings, store, tables, terminal
 from berthwise.app.tables import Table, records
 from berthwise.core import (
     InputError,
@@ -34,6 +35,7 @@ from berthwise.core import (
 from berthwise.core.clock import iso_utc
 from berthwise.core.fields import Record, declared
 from berthwise.core.kinds import KINDS, kind_of
+from berthwise.core.messages import counted
 from berthwise.core.readers.read import read_file
 from berthwise.core.readers.reading import Hints
 from berthwise.core.search import Grid, parse_values
@@ -45,14 +47,32 @@ from berthwise.core.vessel.study import MODES
 _Study = TypeVar("_Study", bound=Record)
 
 
-def run_serve(arguments: argparse.Namespace) -> None:
-    from berthwise.app.server import serve
+def _set_variables(arguments: argparse.Namespace, *names: str) -> None:
+    """Flags travel as environment variables, so that jobs inherit them."""
+    for name, value in flags.given(arguments, names).items():
+        os.environ[settings.variable(name)] = str(
+            Path(value).resolve() if name == "data_dir" else value
+        )
 
-    if arguments.workers < 1:
-        raise InputError("--workers must be 1 or more.")
-    if arguments.data_dir:
-        os.environ[settings.DATA_DIR] = os.path.abspath(arguments.data_dir)  # noqa: PTH100
-    serve(arguments.host, arguments.port, arguments.workers)
+
+def run_serve(arguments: argparse.Namespace) -> None:
+    _set_variables(arguments, "host", "port", "workers", "data_dir")
+    server.serve()
+
+
+def run_worker(arguments: argparse.Namespace) -> None:
+    _set_variables(arguments, "data_dir")
+    server.work(max(arguments.jobs, 1))
+
+
+def run_backup(arguments: argparse.Namespace) -> None:
+    _set_variables(arguments, "data_dir")
+    print(f"{counted(store.backup(Path(arguments.file)), 'saved study', 'saved studies')} copied.")
+
+
+def run_restore(arguments: argparse.Namespace) -> None:
+    _set_variables(arguments, "data_dir")
+    print(f"{counted(store.restore(Path(arguments.file)), 'saved study', 'saved studies')} added.")
 
 
 def run_inspect(arguments: argparse.Namespace) -> None:

@@ -1,15 +1,19 @@
 """Build the Dash application."""
 
+import logging
 from importlib.resources import files
 
-from dash import Dash
+from dash import Dash, set_props
 from flask import Response
+from werkzeug.exceptions import HTTPException
 
-from berthwise.app import cache, jobs
-from berthwise.app.pages import router
+from berthwise.app import access, cache, settings
+from berthwise.app.jobs.manager import Manager
+from berthwise.app.pages import job_panel, router
 from berthwise.app.pages.berth import maps
 from berthwise.app.ranges import ranges_of
 from berthwise.core import (
+    InputError,
     QuayStudy,
     VesselStudy,
     compare_strategies,
@@ -24,9 +28,11 @@ from berthwise.core import (
 from berthwise.core.readers.reading import MAX_FILE_BYTES
 from berthwise.core.samples import EXAMPLES
 
+_log = logging.getLogger(__name__)
 _POLICY = (
     "default-src 'self'; script-src 'self' {hashes}; style-src 'self' 'unsafe-inline'; "
-    "img-src 'self' data: blob:; font-src 'self' data:"
+    "img-src 'self' data: blob:; font-src 'self' data:; frame-ancestors 'none'; "
+    "base-uri 'none'; form-action 'self'"
 )
 
 
@@ -44,31 +50,51 @@ def warm_up() -> None:
     maps.maps_of(opening, *ranges_of(opening))
 
 
+def _callback_failed(error: Exception) -> None:
+    """Tell the user in a line at the top of the page. The details stay in the log."""
+    text = str(error)
+    if not isinstance(error, InputError):
+        _log.error("A callback failed.", exc_info=error)
+        text = "Something went wrong, so a part of this page may be out of date. Please reload it."
+    set_props("fault", {"children": text})
+
+
+def _request_failed(error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return access.refusal(error.name, error.code or 500)
+    _log.error("A request failed.", exc_info=error)
+    return access.refusal("The request could not be handled.", 500)
+
+
 def create_app() -> Dash:
     app = Dash(
         __name__,
         title="Berthwise",
         update_title="",
+        eager_loading=True,  # or else the controls arrive after the answer, and shift the page
+        url_base_pathname=settings.current().prefix,
         suppress_callback_exceptions=True,  # the router supplies each page
         assets_folder=str(files("berthwise.assets")),
-        background_callback_manager=jobs.manager(),
+        background_callback_manager=Manager(job_panel.failed),
+        on_error=_callback_failed,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = router.frame()
     # Base64 adds a third. The page refuses a larger file itself, with a message.
-    app.server.config["MAX_CONTENT_LENGTH"] = MAX_FILE_BYTES * 3 // 2
-    policy = _POLICY.format(hashes=" ".join(app.csp_hashes()))
+    app.server.config.update(MAX_CONTENT_LENGTH=MAX_FILE_BYTES * 3 // 2, DEBUG=False)
+    headers = {
+        "Content-Security-Policy": _POLICY.format(hashes=" ".join(app.csp_hashes())),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "same-origin",
+    }
 
-    def health() -> Response:
-        return Response("ok\n", mimetype="text/plain")
-
-    def forbid_outside_requests(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
-        response.headers["X-Content-Type-Options"] = "nosniff"
+    def add_headers(response: Response) -> Response:
+        response.headers.update(headers)
         return response
 
-    app.server.add_url_rule("/healthz", view_func=health)
-    app.server.after_request(forbid_outside_requests)
+    app.server.after_request(add_headers)
+    app.server.register_error_handler(Exception, _request_failed)
     # Dash finishes its set-up in the first request, which must not race with a second.
-    app.server.test_client().get("/healthz")
+    app.server.test_client().get(f"{settings.current().prefix}_dash-layout")
+    access.protect(app.server)
     return app

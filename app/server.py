@@ -2,30 +2,58 @@
 
 import socket
 import sys
+from importlib.util import find_spec
 from typing import Any
 
 from berthwise.app import settings
 from berthwise.core.messages import InputError
 
-_THREADS = 4
+_THREADS = 8
 
 
-def serve(host: str, port: int, workers: int) -> None:
-    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+def _check_settings() -> settings.Settings:
+    limits = settings.current()
+    if limits.redis_url and not (find_spec("celery") and find_spec("redis")):
+        raise InputError(f"{settings.variable('redis_url')} needs: pip install 'berthwise[celery]'")
     try:
-        settings.private_folder("jobs")
-        settings.cache_limit_bytes()
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        socket.create_server((host, port), family=family).close()
-    except (OSError, OverflowError, ValueError) as error:
+        settings.secret()
+    except OSError as error:
+        raise InputError(f"The data folder cannot be used: {error}") from None
+    return limits
+
+
+def work(jobs: int) -> None:
+    """Take jobs from Redis until stopped."""
+    if not _check_settings().redis_url:
+        raise InputError(f"A worker needs {settings.variable('redis_url')}.")
+    import berthwise.app.wsgi  # noqa: F401 - compiles the kernels and registers the jobs
+    from berthwise.app.jobs.remote import queue
+
+    _say("The worker is ready.")
+    quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    queue.worker_main(["--quiet", "worker", f"--concurrency={jobs}", *quiet])
+
+
+def serve() -> None:
+    limits = _check_settings()
+    host, port, workers = limits.host, limits.port, limits.workers
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    if not (settings.is_loopback(host) or limits.is_guarded or limits.open_access):
+        names = (settings.variable(name) for name in ("password", "user_header", "open_access"))
+        raise InputError(
+            "To serve beyond this machine, set {} or {}; or {}=1 to let anyone in.".format(*names)
+        )
+    try:
+        socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
+    except OSError as error:
         raise InputError(f"Cannot serve on {address}: {error}") from None
-    if host not in ("127.0.0.1", "::1", "localhost"):
-        _say("There is no log-in: anyone who can reach this address can use the dashboard.")
     _say("Starting. The first start compiles the calculations, which takes up to a minute.")
-    from berthwise.app import jobs
+    from berthwise.app.jobs import manager as jobs
     from berthwise.app.wsgi import application
 
-    ready = f"Berthwise is at http://{address}/ (Ctrl+C stops it)."
+    ready = f"Berthwise is at http://{address}{limits.prefix} (Ctrl+C stops it)."
     try:
         from gunicorn.app.base import BaseApplication
     except ImportError:
@@ -42,7 +70,8 @@ def serve(host: str, port: int, workers: int) -> None:
         "workers": workers,
         "threads": _THREADS,
         "timeout": 120,
-        "graceful_timeout": 5,
+        "graceful_timeout": 10,
+        "forwarded_allow_ips": "",  # the trusted proxies are ours to check
         "loglevel": "warning",
         "control_socket_disable": True,
         "when_ready": lambda _server: _say(ready),

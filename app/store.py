@@ -27,6 +27,7 @@ CREATE TABLE IF NOT EXISTS uses (study TEXT, digest TEXT, PRIMARY KEY (study, di
 PRAGMA user_version = {SCHEMA_VERSION};
 COMMIT;
 """
+_SIZES = ("page_count", "freelist_count", "page_size")
 
 
 class Entry(NamedTuple):
@@ -66,6 +67,12 @@ def save(study: Record, name: str | None) -> str:
         database.executemany("INSERT OR IGNORE INTO contents VALUES (?, ?)", packed.items())
         database.executemany("INSERT INTO uses VALUES (?, ?)", ((id, digest) for digest in packed))
         database.execute("INSERT INTO studies VALUES (?, ?, ?)", (id, int(time.time()), head))
+        pages, free, size = (database.execute(f"PRAGMA {name}").fetchone()[0] for name in _SIZES)
+        if (pages - free) * size > (limit_mb := settings.current().store_mb) * 2**20:
+            raise InputError(
+                f"The saved studies fill their {limit_mb:g} MB. Delete one, or download this "
+                "one as a study file."
+            )
     return id
 
 
@@ -99,3 +106,33 @@ def delete(id: str) -> None:
         database.execute("DELETE FROM studies WHERE id = ?", (id,))
         database.execute("DELETE FROM uses WHERE study = ?", (id,))
         database.execute("DELETE FROM contents WHERE digest NOT IN (SELECT digest FROM uses)")
+
+
+def backup(target: Path) -> int:
+    """Copy the store as it is at one moment, also while the server runs. Return its studies."""
+    if not path().exists():
+        raise InputError(f"There are no saved studies in {path().parent}. Is --data-dir right?")
+    with _transaction() as database, closing(sqlite3.connect(":memory:")) as copy:
+        database.backup(copy)
+        study_file.write_whole(target, copy.serialize())
+        return int(copy.execute("SELECT count(*) FROM studies").fetchone()[0])
+
+
+def restore(source: Path) -> int:
+    """Add the studies of a backup that the store lacks, under their old links. Return how many."""
+    try:
+        with closing(sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)) as copy:
+            if copy.execute("PRAGMA user_version").fetchone()[0] > SCHEMA_VERSION:
+                raise InputError(f"{source} is from a newer Berthwise. Upgrade this one.")
+            rows = {
+                t: copy.execute(f"SELECT * FROM {t}").fetchall()
+                for t in ("contents", "uses", "studies")
+            }
+    except sqlite3.Error as error:
+        raise InputError(f"{source} is not a backup of saved studies: {error}.") from None
+    with _transaction() as database:
+        database.executemany("INSERT OR IGNORE INTO contents VALUES (?, ?)", rows["contents"])
+        database.executemany("INSERT OR IGNORE INTO uses VALUES (?, ?)", rows["uses"])
+        return database.executemany(
+            "INSERT OR IGNORE INTO studies VALUES (?, ?, ?)", rows["studies"]
+        ).rowcount

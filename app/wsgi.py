@@ -1,6 +1,11 @@
-"""The WSGI application. Web workers and the jobs' fork server both load this module."""
+"""The WSGI application. Web workers, the jobs' fork server and Celery workers all load this."""
 
+import logging
+
+from berthwise.app import settings
 from berthwise.app.dashboard import create_app, warm_up
 
+logging.basicConfig(format="%(asctime)s [%(process)d] %(levelname)s %(message)s")
+logging.getLogger("berthwise").setLevel(settings.current().log_level.upper())
 warm_up()
 application = create_app().server

@@ -7,6 +7,7 @@ import pandas as pd
 
 from berthwise.core.evaluation import Result, evaluate
 from berthwise.core.fields import declared
+from berthwise.core.messages import InputError
 from berthwise.core.progress import Progress, each
 from berthwise.core.site import site_of
 from berthwise.core.study import STRATEGIES, Study
@@ -31,6 +32,12 @@ def compare_strategies(study: Study) -> pd.DataFrame:
     return table
 
 
+def chosen(technology: Iterable[str] | None, default: Iterable[str]) -> list[str]:
+    if not (names := list(dict.fromkeys(default if technology is None else technology))):
+        raise InputError("Pick at least one technology.")
+    return names
+
+
 def best_ratios(
     study: Study, *, technology: Iterable[str] | None = None, progress: Progress | None = None
 ) -> pd.DataFrame:
@@ -39,7 +46,7 @@ def best_ratios(
     Unless the study has a cycle budget, each gets the one at which its cycle life and its
     calendar life end together (Hugenholtz 2020, section 3.1).
     """
-    variants = [study.changed(technology=name) for name in technology or technology_labels()]
+    variants = [study.changed(technology=name) for name in chosen(technology, technology_labels())]
     table = pd.DataFrame([best.to_dict() for best in each(_best_ratio, variants, progress)])
     table["ratio_per_h"] = 1 / table.duration_h
     return table.set_index("technology").sort_values("capital_margin", ascending=False)

@@ -18,6 +18,7 @@ from berthwise.core.series import Series
 
 Content = Series | Log | Catalogue
 _CONTENTS = (Series, Log, Catalogue)
+LONGEST_TEXT = 4000
 MONTHLY: type = tuple  # the type of a rate that is given once, or for each month from January
 
 
@@ -163,6 +164,8 @@ class Record(BaseModel):
             value = getattr(self, field.name)
             if value is None:
                 continue
+            if isinstance(value, str) and len(value) > LONGEST_TEXT:
+                raise InputError(f"{field.label} has more than {LONGEST_TEXT:,} characters.")
             if field.choices and value not in field.choices:
                 known = listed(field.choices, 40)
                 raise InputError(f"{field.label} must be one of {known}, not {quoted(str(value))}.")

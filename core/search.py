@@ -39,6 +39,10 @@ class Grid(NamedTuple):
     def shape(self) -> tuple[int, ...]:
         return tuple(len(axis) for axis in self)
 
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -49,7 +53,7 @@ class Sweep:
     _columns: Columns
 
     def __len__(self) -> int:
-        return math.prod(self._grid.shape)
+        return self._grid.size
 
     def __iter__(self) -> Iterator[Figures]:
         return (self[index] for index in range(len(self)))
@@ -136,7 +140,7 @@ def grid_of(study: Study, **axes: Iterable[Any] | None) -> Grid:
     if study.strategy != "threshold":
         checked["threshold_eur_per_mwh"] = (None,)
     grid = Grid(**checked)
-    if (count := math.prod(grid.shape)) > MAX_DESIGNS:
+    if (count := grid.size) > MAX_DESIGNS:
         raise InputError(f"That is {count:,} designs; a search takes at most {MAX_DESIGNS:,}.")
     return grid
 
@@ -186,7 +190,7 @@ def sweep(
         variant, designs = batch
         return columns_of(variant, site, designs)
 
-    count, done = math.prod(grid.shape), 0
+    count, done = grid.size, 0
     columns: Columns = {}
     for part in each(run, batches, threads=threads):
         columns = columns or {name: np.empty(count) for name in part}
@@ -204,6 +208,8 @@ def sweep_to_bytes(found: Sweep) -> bytes:
     return buffer.getvalue()
 
 
-def sweep_from_bytes(study: Study, grid: Grid, content: bytes) -> Sweep:
-    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-        return Sweep(study, grid, dict(archive))
+def sweep_from_bytes(study: Study, grid: Grid, parts: Iterable[bytes]) -> Sweep:
+    """Join the parts of a search, which follow each other in the grid's order."""
+    read = [dict(np.load(io.BytesIO(part), allow_pickle=False)) for part in parts]
+    columns = {name: np.concatenate([part.pop(name) for part in read]) for name in list(read[0])}
+    return Sweep(study, grid, columns)

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 from berthwise.core import connection
 from berthwise.core.battery import battery_of
+from berthwise.core.comparison import chosen
 from berthwise.core.dispatch import programme
 from berthwise.core.economics import ledger, lifetime
 from berthwise.core.evaluation import Result, evaluate
@@ -32,7 +33,7 @@ def best_sizes(
     `no gain` (no size beats none), `unbounded` (every larger battery earns more) or `infeasible`.
     """
     study = connection.planning(study)
-    variants = [study.changed(technology=name) for name in technology or [study.technology]]
+    variants = [study.changed(technology=name) for name in chosen(technology, [study.technology])]
     bare_eur = float(evaluate(study).bill().without_eur.sum())
     serves = _serves_without(study, site_of(study))
     none = {"technology": NO_BATTERY, "outcome": "sized" if serves else "infeasible"}

@@ -46,7 +46,9 @@ class Study(Record):
     prices: Series
     balancing: Series | None = None
     solar: Series | None = None
-    other_berths: tuple[Series, ...] = ()  # their demand shares the connection
+    other_berths: tuple[Series, ...] = Field(
+        (), max_length=30
+    )  # their demand shares the connection
     catalogue: Catalogue = Field(default_factory=tables.shipped)
 
     # fmt: off

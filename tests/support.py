@@ -8,11 +8,12 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 from berthwise.core import Series, Study
@@ -110,27 +111,57 @@ def chromium():
         browser.close()
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return found
+
+
+def living(pid):
+    """Return the processes under one, by their depth."""
+    found = {}
+    for process in psutil.Process(pid).children(recursive=True):
+        with suppress(psutil.Error):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                found[process] = [parent.pid for parent in process.parents()].index(pid) + 1
+    return found
+
+
+def jobs_of(server):
+    """Under the server are its web workers, their fork servers, and then the jobs."""
+    return [process for process, depth in living(server.pid).items() if depth == 3]
+
+
 @contextmanager
-def serving(folder, command=BERTHWISE, port=0, **environment):
-    """Run the real server on loopback, and yield its address and its process."""
-    with socket.create_server(("127.0.0.1", port)) as probe:
-        port = probe.getsockname()[1]
-    url, log = f"http://127.0.0.1:{port}/", Path(folder) / "server.log"
-    arguments = [*command, "serve", "--port", str(port), "--data-dir", str(Path(folder) / "data")]
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            arguments, stdout=output, stderr=output, cwd=folder, env=os.environ | environment
-        )
+def running(command, log, **options):
+    with Path(log).open("w") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=output, **options)
     try:
-        deadline = time.monotonic() + 240
-        while True:
-            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
-            try:
-                urllib.request.urlopen(url + "healthz", timeout=5).close()
-                break
-            except OSError:
-                time.sleep(0.2)
-        yield url, process
+        yield process
     finally:
         process.terminate()
         process.wait(30)
+
+
+@contextmanager
+def serving(folder, command=BERTHWISE, port=0, **environment):
+    """Run the real server on loopback, and yield its address and its process."""
+    port = port or free_port()
+    url, log = f"http://127.0.0.1:{port}/", Path(folder) / "server.log"
+    arguments = [*command, "serve", "--port", str(port), "--data-dir", str(Path(folder) / "data")]
+
+    def answers():
+        assert process.poll() is None, log.read_text()
+        with suppress(OSError), urllib.request.urlopen(url + "healthz", timeout=5):
+            return True
+
+    with running(arguments, log, cwd=folder, env=os.environ | environment) as process:
+        wait_for(answers, 240)
+        yield url, process

@@ -3,14 +3,14 @@ import os
 import diskcache
 import pytest
 
-from berthwise.app import cache, settings
+from berthwise.app import cache, settings, shelves
 from berthwise.core import InputError, read_demand, sample_study, search
 from tests.support import FERRY
 
 
 @pytest.fixture(autouse=True)
 def data_dir(tmp_path, monkeypatch):
-    monkeypatch.setenv(settings.DATA_DIR, str(tmp_path))
+    monkeypatch.setenv("BERTHWISE_DATA_DIR", str(tmp_path))
 
 
 def test_a_result_is_kept_until_its_inputs_or_the_code_change(monkeypatch):
@@ -18,7 +18,9 @@ def test_a_result_is_kept_until_its_inputs_or_the_code_change(monkeypatch):
 
     def npv_eur(study):
         grid = search.grid_of(study, power_mw=[2.25])
-        return cache.cached_sweep(study, grid, lambda *done: runs.append(done))[0].npv_eur
+        return cache.cached_sweep(
+            study, grid, lambda: runs.append(1) or search.sweep(study, **grid._asdict())
+        )[0].npv_eur
 
     study = sample_study()
     assert npv_eur(study) == npv_eur(study.changed(power_mw=7)) == pytest.approx(-3_772_121)
@@ -31,19 +33,24 @@ def test_a_result_is_kept_until_its_inputs_or_the_code_change(monkeypatch):
 
 
 def test_the_cache_keeps_to_its_size(monkeypatch):
-    monkeypatch.setenv(settings.CACHE_MB, "1")
+    monkeypatch.setenv("BERTHWISE_CACHE_MB", "1")
     for key in range(40):
         cache.remembered(key, lambda: os.urandom(100_000))
-    assert cache.shelf("results").volume() < 1.2 * 2**20
+    assert diskcache.Cache(settings.private_folder("results")).volume() < 1.2 * 2**20
+
+
+class Trap:
+    def __reduce__(self):
+        return pytest.fail, ("a pickle was loaded",)
 
 
 def test_a_pickle_in_the_cache_is_not_loaded():
-    diskcache.Cache(settings.private_folder("results")).set("key", {"a": "pickle"})
-    assert cache.shelf("results").get("key") is None
+    diskcache.Cache(settings.private_folder("results")).set("key", Trap())
+    assert shelves.on_disk("results").get("key") is None
 
 
 def test_a_series_comes_back_whole_or_with_a_clear_message():
     series = read_demand(FERRY)
-    assert cache.find_series(cache.keep_series(series)).facts() == series.facts()
+    assert cache.find_series(cache.keep_content(series)).facts() == series.facts()
     with pytest.raises(InputError, match="upload it again"):
         cache.find_series("gone")

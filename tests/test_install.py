@@ -11,6 +11,7 @@ import urllib.request
 
 import pytest
 
+from tests.client import Client
 from tests.support import ROOT, need, serving
 
 
@@ -45,32 +46,7 @@ def install(requirement, folder):
 
 
 def sample_verdict(url):
-    """Ask the server for the published ferry's answer, as the page does."""
-
-    def fetch(path, body=None):
-        request = urllib.request.Request(url + path, body, {"Content-Type": "application/json"})
-        with urllib.request.urlopen(request, timeout=60) as response:
-            return response.read().decode()
-
-    props = {"address": {"data": {"example": "published-ferry"}}}
-
-    def collect(node):
-        if "id" in node.get("props", {}):
-            props[node["props"]["id"]] = node["props"]
-        return node
-
-    def call(output):
-        wiring = next(c for c in json.loads(fetch("_dash-dependencies")) if output in c["output"])
-        names = [name.split(".") for name in wiring["output"].strip(".").split("...")]
-        outputs = [{"id": name, "property": prop} for name, prop in names]
-        body = {"output": wiring["output"], "outputs": outputs if len(outputs) > 1 else outputs[0]}
-        for side in ("inputs", "state"):
-            body[side] = [d | {"value": props[d["id"]].get(d["property"])} for d in wiring[side]]
-        text = fetch("_dash-update-component", json.dumps(body | {"changedPropIds": []}).encode())
-        return json.loads(text, object_hook=collect)["response"]
-
-    call("page.children")
-    return call("answer-store.data")["answer-store"]["data"]["contents"]["verdict"]
+    return Client(url, example="published-ferry").answer()["verdict"]
 
 
 @pytest.fixture
@@ -82,15 +58,22 @@ def sources(tmp_path):
     return tmp_path / "sources"
 
 
-def test_from_a_wheel_with_the_dockerfiles_health_check(sources, tmp_path):
+def test_from_a_read_only_wheel_with_the_dockerfiles_health_check(sources, tmp_path):
     call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", sources)
     command = install(next((tmp_path / "dist").glob("*.whl")), tmp_path / "env")
     check = json.loads(
         re.search(r"HEALTHCHECK[^\[]*(\[.*\])", (ROOT / "Dockerfile").read_text())[1]
     )
-    with serving(tmp_path, command, NUMBA_CACHE_DIR=str(tmp_path / "numba")) as (url, _):
+    installed = {path: path.stat().st_mtime_ns for path in (tmp_path / "env").rglob("*")}
+    places = {"NUMBA_CACHE_DIR": str(tmp_path / "numba"), "PYTHONDONTWRITEBYTECODE": "1"}
+    call("chmod", "-R", "a-w", tmp_path / "env")
+    with serving(tmp_path, command, **places) as (url, _):
         assert sample_verdict(url).startswith("This battery does not pay")
         call(sys.executable, *(part.replace("http://127.0.0.1:8050/", url) for part in check[1:]))
+        Client(url).search("1,2").until("search-verdict")
+    call("chmod", "-R", "u+w", tmp_path / "env")
+    # Root may write anywhere, so also check that nothing was written.
+    assert installed == {path: path.stat().st_mtime_ns for path in (tmp_path / "env").rglob("*")}
 
 
 def test_from_a_git_url(sources, tmp_path):

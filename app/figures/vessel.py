@@ -1,5 +1,7 @@
 """Charts of a vessel study."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -78,7 +80,7 @@ def chemistry_figure(found: pd.DataFrame) -> theme.Figure:
         "hoverinfo": "skip",
     }
     look = {"colorscale": theme.DIVERGING, "zmid": 0, "showscale": False, "xgap": 2, "ygap": 2}
-    plain = {"type": "category", "showgrid": False, "fixedrange": True}
+    plain: dict[str, Any] = {"type": "category", "showgrid": False, "fixedrange": True}
     return theme.figure(
         [cells | look], xaxis=theme.axis("Battery power, kW", **plain), yaxis=theme.axis(**plain)
     )

@@ -16,7 +16,6 @@ from dash import (
     no_update,
 )
 
-from berthwise.core import InputError
 from berthwise.core.progress import Progress
 
 _POLL_MS = 250
@@ -53,6 +52,11 @@ def layout(name: str, start: str, use: str = "Move the sliders to this design") 
     )
 
 
+def failed(message: str) -> list[Any]:
+    """Return a job's outputs when it has no result."""
+    return [no_update, no_update, message, no_update]
+
+
 def register(
     name: str, run: Callable[..., Outcome], store: str, controls: Sequence[str] = (), *, unit: str
 ) -> None:
@@ -75,7 +79,7 @@ def register(
         ],
         cancel=Input(f"{name}-cancel", "n_clicks"),
         progress=[Output(f"{name}-bar", "value"), Output(f"{name}-count", "children")],
-        progress_default=["0", "Starting…"],
+        progress_default=["0", "Sending…"],
         prevent_initial_call=True,
     )
     def job(
@@ -90,10 +94,7 @@ def register(
                 set_progress([str(done / count), f"{done:,} of {count:,} {unit}"])
 
         progress: Progress = report
-        try:
-            children, varied, chosen, file = run(progress, stored, *values)
-        except InputError as error:
-            return no_update, no_update, str(error), no_update
+        children, varied, chosen, file = run(progress, stored, *values)
         found = {"inputs": stored, "varied": list(varied), "chosen": chosen}
         return children, no_update if file else found, "", file or no_update
 

@@ -22,7 +22,13 @@ _PAGES: dict[str, Any] = {"berth": berth, "quay": quay.PAGE, "vessel": vessel.PA
 
 def frame() -> html.Div:
     stores = (dcc.Store(id=name) for name in ("address", "opened", "text-size"))
-    return html.Div([*stores, html.Div(id="page", className="page")])
+    return html.Div(
+        [
+            *stores,
+            html.P(id="fault", className="error", role="alert"),
+            html.Div(id="page", className="page"),
+        ]
+    )
 
 
 def _header(parts: dict[str, str], kind: str = "") -> html.Header:
@@ -49,8 +55,7 @@ def _header(parts: dict[str, str], kind: str = "") -> html.Header:
 def _named(address: dict[str, Any]) -> Saved:
     if id := address.get("study"):
         saved = store.load(str(id))
-        for content in saved.study.contents():  # so that deleting it leaves this page working
-            cache.keep_content(content)
+        cache.keep_contents(saved.study)
         return saved
     if (kind := str(address.get("kind"))) in KINDS.keys() - {"berth"}:
         return Saved(KINDS[kind].record(), f"{kind.title()} study")

@@ -66,7 +66,7 @@ def fuel_table(curve: str | None) -> Floats:
     if len(points) < 2:
         raise InputError("Fuel curve: give at least two loads.")
     known, rates = zip(*sorted(points.items()), strict=True)
-    return np.interp(loads, known, rates)
+    return np.array(np.interp(loads, known, rates))
 
 
 class VesselStudy(Record):

@@ -1,4 +1,3 @@
-import psutil
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
@@ -10,6 +9,7 @@ from tests.browser.actions import (
     unfold,
     wait_for_chart,
 )
+from tests.support import jobs_of, wait_for
 
 
 def test_the_sample_and_its_sliders(page):
@@ -83,19 +83,14 @@ def test_grid_search(page):
 
 
 def test_cancel_ends_the_job(page, server):
-    def processes():
-        found = psutil.Process(server[1].pid).children(recursive=True)
-        return {process for process in found if process.is_running()}
-
-    before = processes()
-    enter(page, "search-power_mw", "0.05:20:0.05")
-    enter(page, "search-duration_h", "1:10:1")
-    enter(page, "search-threshold_eur_per_mwh", "100:400:10")
+    choose(page, "strategy", "Day-ahead")
+    enter(page, "search-power_mw", "0.05:50:0.05")
+    enter(page, "search-duration_h", "1:20:1")
     page.click("#search-start")
-    expect(page.locator("#search-count")).to_contain_text("of 496,000 designs")
-    (job,) = processes() - before
+    expect(page.locator("#search-count")).to_contain_text("of 80,000 designs")
+    assert jobs_of(server[1])
     page.click("#search-cancel")
     expect(page.locator("#search-status")).to_have_text("Cancelled.")
     expect(page.locator("#search-start")).to_be_enabled()
-    assert not psutil.wait_procs([job], timeout=2)[1]
+    wait_for(lambda: not jobs_of(server[1]), 10)
     expect(page.locator("#search-verdict")).to_have_count(0)

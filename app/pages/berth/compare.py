@@ -58,8 +58,7 @@ def pin(
             study, name = store.load(str(saved["value"]))
     except InputError as error:
         return no_update, str(error)
-    for content in study.contents():
-        cache.keep_content(content)
+    cache.keep_contents(study)
     return [*pins, {"name": name, "inputs": study.to_dict()}], ""
 
 

@@ -6,16 +6,18 @@ from dash import (
     html,
 )
 
-from berthwise.app import cache, controls, forms, tables
+from berthwise.app import cache, controls, forms, settings, tables
 from berthwise.app.figures import theme
 from berthwise.app.figures.heatmap import heatmap, ring
+from berthwise.app.jobs import work
 from berthwise.app.pages import job_panel
 from berthwise.app.pages.berth import sidebar, state
-from berthwise.core import Sweep
+from berthwise.core import InputError, Sweep, sweep
 from berthwise.core.progress import Progress
 from berthwise.core.search import grid_of, parse_values
 from berthwise.core.technology import technology_labels
 
+_SHARED_FROM = 200  # designs; a smaller search is not worth splitting among workers
 _RANGES = {"power_mw": "1:10:0.5", "duration_h": "4,6,8,10", "threshold_eur_per_mwh": ""}
 _RANGE_HELP = "A list such as 4,6,8, or from:to:step such as 1:10:0.5. Empty takes the slider's."
 _COLUMNS = (
@@ -86,7 +88,20 @@ def _search(
         for name, text in zip(_RANGES, texts, strict=True)
         if text and text.strip()
     }
-    found = cache.cached_sweep(study, grid_of(study, technology=technologies, **axes), progress)
+    grid, limits = grid_of(study, technology=technologies, **axes), settings.current()
+    if grid.size > limits.max_designs:
+        raise InputError(
+            f"That is {grid.size:,} designs; this server takes at most {limits.max_designs:,}."
+        )
+
+    def compute() -> Sweep:
+        if limits.redis_url and grid.size >= _SHARED_FROM and (job := work.running()):
+            from berthwise.app.jobs.remote import shared_sweep
+
+            return shared_sweep(job, study, grid, progress)
+        return sweep(study, **grid._asdict(), progress=progress)
+
+    found = cache.cached_sweep(study, grid, compute)
     varied = ["technology", *axes]
     chosen = sidebar.design_values(found.best, varied) if found.best else None
     return job_panel.Outcome(_report(found), varied, chosen)

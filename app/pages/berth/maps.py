@@ -9,7 +9,7 @@ from berthwise.app.figures import theme
 from berthwise.app.figures.heatmap import SURFACES, size_maps
 from berthwise.app.pages.berth import state
 from berthwise.app.ranges import map_grid
-from berthwise.core import Study
+from berthwise.core import Study, sweep
 
 _GRAPHS = [f"map-{name}" for name in SURFACES]
 
@@ -51,9 +51,9 @@ def draw(request: dict[str, Any]) -> list[theme.Figure]:
 
 
 def maps_of(study: Study, top_mw: float, top_h: float) -> list[theme.Figure]:
-    return size_maps(
-        cache.cached_sweep(study, map_grid(study, top_mw, top_h)).table(), top_mw, top_h
-    )
+    grid = map_grid(study, top_mw, top_h)
+    found = cache.cached_sweep(study, grid, lambda: sweep(study, **grid._asdict()))
+    return size_maps(found.table(), top_mw, top_h)
 
 
 clientside_callback(

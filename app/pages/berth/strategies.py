@@ -32,8 +32,12 @@ def layout() -> html.Div:
     prevent_initial_call=True,
 )
 def compare(stored: dict[str, Any]) -> str:
+    """Only a new battery's profit is shown, so the second, faded run is spared."""
     study = state.study_of(stored)
-    return join(_button(study, row) for row in tables.records(compare_strategies(study)))
+    return join(
+        _button(study, row)
+        for row in tables.records(compare_strategies(study.changed(ageing=False)))
+    )
 
 
 def _button(study: Study, row: dict[str, Any]) -> Markup:

@@ -1,0 +1,1 @@
+"""Background jobs: a process each, on this machine or on Celery workers."""

@@ -1,0 +1,154 @@
+"""Limits and faults. Each ends in a clear message or a retry, and no saved study is lost."""
+
+import shutil
+import subprocess
+import threading
+from contextlib import suppress
+
+import psutil
+import pytest
+import requests
+
+from tests.client import Client
+from tests.support import BERTHWISE, jobs_of, living, serving, wait_for
+
+LONG = ("0.05:50:0.05", "1:20:1")  # minutes of work
+LIMITS = {"JOBS": 1, "WAITING_JOBS": 1, "JOB_SECONDS": 25, "ABANDON_SECONDS": 4, "STORE_MB": 0.3}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("faults")
+    with serving(folder, **{f"BERTHWISE_{k}": str(v) for k, v in LIMITS.items()}) as (url, process):
+        yield url, process, folder
+
+
+@pytest.fixture
+def user(server):
+    wait_for(lambda: not jobs_of(server[1]))
+    return Client(server[0], example="today")
+
+
+def saved_id(user, name="kept"):
+    user.answer()
+    return user.save(name)["study-saved"]["data"]["id"]
+
+
+def test_jobs_wait_are_refused_and_end_when_abandoned(server, user):
+    first = user.search(*LONG)
+    first.until("designs")
+    second, third = user.search("1,2"), user.search("1,3")
+    assert "The server is busy" in third.poll()
+    assert (second.poll(), "designs" in first.poll()) == ("Waiting for its turn…", True)
+    second.until("search-verdict")  # nobody asks after the first any more
+    wait_for(lambda: not jobs_of(server[1]), 10)
+    user.search("0.01:20:0.01", "1:20:1").until("this server takes at most 100,000")
+
+
+def test_a_killed_job_and_one_over_its_time(server, user):
+    job = user.search(*LONG)
+    job.until("designs")
+    jobs_of(server[1])[0].kill()
+    job.until("ended unexpectedly")
+    user.search(*LONG).until("limit of 25 seconds")
+
+
+@pytest.mark.parametrize("value", [-1, 1e308, "x", [1], {"a": 1}, None])
+def test_the_server_checks_what_the_page_would_not_send(user, value):
+    assert "Power" in user.answer(power_mw=value)["input-error"]
+    user.answer(power_mw=1)
+    user.set(
+        "maps-request", data={"study": user.props["study"]["data"], "top_mw": value, "top_h": value}
+    )
+    assert "maps-drawn" not in (reply := user.call("maps-drawn.data"))
+    assert "Traceback" not in reply["fault"]["children"]
+    user.set("demand", value="../../etc/passwd")
+    assert "no longer on the server" in user.answer()["input-error"]
+
+
+def test_without_a_log_in_only_localhost_is_answered(server):
+    assert requests.get(server[0], headers={"Host": "example.org"}).status_code == 403
+
+
+def test_a_corrupt_cache(server, user):
+    id, verdict = saved_id(user), user.answer()["verdict"]
+    user.search("1,2").until("search-verdict")
+    for name in ("results", "uploads", "jobs"):
+        for path in (server[2] / "data" / name).rglob("*.*"):
+            with path.open("r+b") as file:
+                file.write(b"\xff" * path.stat().st_size)
+    again = Client(server[0], study=id)
+    assert again.answer()["verdict"] == verdict
+    again.search("1,2").until("search-verdict")
+
+
+def test_a_full_disk_and_a_full_store(server, user):
+    """A limit of zero on the size of files makes every write fail, as on a full disk."""
+    id, verdict = saved_id(user), user.answer()["verdict"]
+    workers, unlimited = (
+        [p for p, depth in living(server[1].pid).items() if depth == 1],
+        psutil.RLIM_INFINITY,
+    )
+    for worker in workers:
+        worker.rlimit(psutil.RLIMIT_FSIZE, (0, unlimited))
+    try:
+        assert "None is lost" in user.save("lost")["study-message"]["data-markup"]
+        user.search("1,2").until("may be full")
+        assert Client(server[0], study=id).answer()["verdict"] == verdict
+    finally:
+        for worker in workers:
+            worker.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+    messages = (user.save("more")["study-message"]["data-markup"] for _ in range(200))
+    assert any("fill their 0.3 MB" in message for message in messages)
+    assert Client(server[0], study=id).answer()["verdict"] == verdict
+
+
+def test_killed_web_workers(server, user):
+    job, verdict = user.search(*LONG), user.answer()["verdict"]
+    job.until("designs")
+    before = living(server[1].pid)
+    for worker in (process for process, depth in before.items() if depth == 1):
+        worker.kill()
+    user.session.close()
+    assert user.answer()["verdict"] == verdict
+    job.until("ended unexpectedly")
+    assert_all_end(before)
+
+
+def assert_all_end(processes):
+    def gone(process):
+        with suppress(psutil.NoSuchProcess):
+            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    wait_for(lambda: all(map(gone, processes)), 30)
+
+
+def test_a_kill_in_mid_save_a_backup_and_a_graceful_stop(tmp_path):
+    ids, data = [], ["--data-dir", tmp_path / "data"]
+
+    def keep_saving(user):
+        with suppress(requests.RequestException):
+            while True:
+                ids.append(user.save("again")["study-saved"]["data"]["id"])
+
+    with serving(tmp_path) as (url, process):
+        user = Client(url, example="congested")
+        verdict, saver = user.answer()["verdict"], threading.Thread(target=keep_saving, args=[user])
+        saver.start()
+        wait_for(lambda: len(ids) > 5)
+        subprocess.run([*BERTHWISE, "backup", tmp_path / "early", *data], check=True)
+        for victim in [psutil.Process(process.pid), *living(process.pid)]:
+            victim.kill()
+        saver.join()
+    subprocess.run([*BERTHWISE, "backup", tmp_path / "late", *data], check=True)
+    shutil.rmtree(tmp_path / "data")
+    for backup in ("early", "late"):
+        subprocess.run([*BERTHWISE, "restore", tmp_path / backup, *data], check=True)
+    with serving(tmp_path) as (url, process):
+        for id in (ids[0], *ids[-3:]):
+            assert Client(url, study=id).answer()["verdict"] == verdict
+        Client(url).search(*LONG).until("designs")
+        before = living(process.pid)
+    assert process.returncode == 0
+    assert_all_end(before)
