@@ -13,6 +13,8 @@ window.dash_clientside.berthwise = (() => {
 
   // Only ever text, so a file's name cannot become markup.
   function fill(element, content) {
+    if (same(element.filled, content)) return;
+    element.filled = content;
     if (!Array.isArray(content)) {
       element.textContent = content;
       return;
@@ -57,7 +59,8 @@ window.dash_clientside.berthwise = (() => {
         fill(document.getElementById(id), content);
       }
       for (const [id, text] of Object.entries(defaults ?? {})) {
-        document.getElementById(id).placeholder = text;
+        const box = document.getElementById(id);
+        if (box.placeholder !== text) box.placeholder = text;
       }
       const card = document.getElementById("answer");
       card.dataset.outdated = !study;

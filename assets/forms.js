@@ -62,7 +62,10 @@ window.berthwiseForms = (() => {
   }
 
   const watched = { childList: true, subtree: true, attributeFilter: ["data-markup"] };
-  new MutationObserver(expand).observe(document.documentElement, watched);
+  // Searching the page takes a while, so changes to texts and charts are passed over.
+  const matters = ({ type, addedNodes }) =>
+    type === "attributes" || [...addedNodes].some((node) => node instanceof HTMLElement && node.tagName !== "LI");
+  new MutationObserver((changes) => changes.some(matters) && expand()).observe(document.documentElement, watched);
   document.addEventListener("change", ({ target }) => {
     if (target.matches("[data-field], [data-list]")) send(target.closest("[data-form]"));
   });

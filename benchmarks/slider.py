@@ -38,17 +38,19 @@ def rows() -> Iterator[str]:
         serving(theirs, empty, PYTHONPATH=str(ROOT)) as peer,
         chromium() as browser,
     ):
-        pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in range(2)]
-        for page, (url, _) in zip(pages, (dashboard, peer), strict=True):
+        urls = (peer[0], dashboard[0] + "?example=published-ferry", dashboard[0])
+        pages = [browser.new_page(viewport={"width": 1366, "height": 768}) for _ in urls]
+        for page, url in zip(pages, urls, strict=True):
             page.goto(url)
             page.wait_for_timeout(5000)
-        times_s: list[list[list[float]]] = [[], []]
+        times_s: list[list[list[float]]] = [[] for _ in urls]
         for _ in range(20):
             for page, found in zip(pages, times_s, strict=True):
                 found.append(page.evaluate(_PRESS))
-                page.wait_for_timeout(1200 if page is pages[0] else 100)
-    (text_s, charts_s), (peer_s, _) = (map(median, zip(*found, strict=True)) for found in times_s)
-    yield slower("Slider to verdict and figures, against an empty callback", text_s, peer_s, 3)
-    yield slower(
-        "Slider to the ring on all four heat maps, against the same", charts_s, peer_s, None
+                page.wait_for_timeout(100 if page is pages[0] else 1600)
+    (peer_s, _), (rule_s, ring_s), (today_s, _) = (
+        map(median, zip(*found, strict=True)) for found in times_s
     )
+    yield slower("Slider to verdict and figures, against an empty callback", rule_s, peer_s, 3)
+    yield slower("The same on the opening sample, with caps and ageing", today_s, peer_s, 3)
+    yield slower("Slider to the ring on all four heat maps, against the same", ring_s, peer_s, None)
