@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -156,6 +157,10 @@ def _print_study(arguments: argparse.Namespace, study: Record) -> None:
     """Print a quay or a vessel study."""
     from berthwise.app.documents.files import CONTENT  # the charts' libraries are slow to import
 
+    encoding = sys.stdout.encoding
+    if sys.stdout is sys.__stdout__:  # HiGHS prints stray lines there, past Python
+        sys.stdout = os.fdopen(os.dup(1), "w", encoding=encoding, errors="replace")
+        os.dup2(2, 1)
     content = CONTENT[kind_of(study)]
     answer = content.answer(study)
     if arguments.json:

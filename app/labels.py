@@ -70,7 +70,7 @@ LABELS = {
         "Peak import", "MW", amount, "The most drawn from the grid in any quarter hour."),
     "vessel_price_eur_per_mwh": Label(
         "Ship's price", "per MWh", _price,
-        "What ships would pay: the mean market price of their demand plus the break-even fee."),
+        "What ships must pay to cover the berth's energy, network charges and battery."),
     "calls_served_share": Label(
         "Calls served in full", "", served_percent,
         "EU law asks a port to be able to supply 90 % of the calls of each ship class."),

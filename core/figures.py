@@ -111,12 +111,15 @@ def figure_columns(
     year = _year_columns(study, site, designs, totals)
     faded = _year_columns(study, site, designs, aged.totals) if aged else year
     life = _life_columns(study, designs, year, faded, aged)
-    charges_eur = ledger.without_battery(site).power_charges_eur[0]
-    bill_eur = (dot(site.buy, site.need_mwh) + charges_eur) * site.timeline.to_year
+    # What the berth must recover from ships. The NPV counts their saved fuel, which it never gets.
+    bare, to_year = ledger.without_battery(site), site.timeline.to_year
+    energy_eur = dot(site.buy, np.minimum(site.need_mwh, site.import_mwh))
+    saved_fuel_eur = site.ship_eur_per_mwh * (bare.unserved_mwh - totals.unserved_mwh)
+    owed_eur = (energy_eur + bare.power_charges_eur + saved_fuel_eur) * to_year
+    owed_eur += site.tariff.fixed_eur_per_year + np.maximum(life["yearly_cost_eur"], 0)
     against_unlimited_eur = year["operating_profit_eur"] - year["saving_against_unlimited_eur"]
-    fee = life["break_even_fee_eur_per_mwh"]
     return (designs._asdict() | year | life) | {
-        "vessel_price_eur_per_mwh": ratio(0 * fee + bill_eur, year["demand_mwh"]) + fee,
+        "vessel_price_eur_per_mwh": ratio(owed_eur, year["demand_mwh"] - year["unserved_mwh"]),
         "cost_against_unlimited_eur": life["yearly_cost_eur"] + against_unlimited_eur,
     }
 

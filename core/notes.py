@@ -52,7 +52,7 @@ def _strategy(study: Study, site: Site, figures: Mapping[str, Any]) -> Iterator[
         yield Note("This strategy heeds neither a wear cost nor a cycle budget.", caution=True)
     elif study.cycle_budget is not None:
         if figures["cycles_per_year"] > study.cycle_budget * (1 + 1e-6) + 1e-6:
-            text = "The cycle budget is passed: the ships or the caps need more cycles."
+            text = "The cycle budget is passed: the ships need more cycles."
             yield Note(text, caution=True)
         elif (wear := figures["steering_wear_eur_per_mwh"]) > study.wear_eur_per_mwh:
             text = f"The cycle budget is met by a wear cost of €{number(wear, 2)} per MWh"
@@ -72,7 +72,7 @@ def _markets(study: Study, figures: Mapping[str, Any]) -> Iterator[Note]:
     if figures["fcr_mw"] < study.fcr_mw:
         yield Note(
             f"Only {figures['fcr_mw']:.3g} of {study.fcr_mw:g} MW is sold as FCR: the battery or "
-            "the connection has no more beside what the ships need.",
+            "the connection has no more beside what is needed.",
             caution=True,
         )
 

@@ -48,10 +48,9 @@ def by_price_year(
     The robust size meets the constraints in every year, and falls least short of the best in
     its worst year. Sizes default to a range around the study's own.
     """
-    powers_mw = list(
-        power_mw or np.minimum(study.power_mw * np.array([1, 2, 3, 4, 6, 8]) / 4, 1000).clip(0.001)
-    )
-    hours = list(duration_h or sorted({1, 2, 3, 4, 6, 8, study.duration_h}))
+    around_mw = np.clip(study.power_mw * np.array([1, 2, 3, 4, 6, 8]) / 4, 0.001, 1000)
+    powers_mw = list(around_mw if power_mw is None else power_mw)
+    hours = list(sorted({1, 2, 3, 4, 6, 8, study.duration_h}) if duration_h is None else duration_h)
     years, rows, npvs = price_years(study), [], []
     for done, (label, changes) in enumerate(years.items(), 1):
         variant = study.changed(**changes)

@@ -43,15 +43,25 @@ class BreakEven(NamedTuple):
 def price_years(study: Study) -> dict[str, Changes]:
     """Return the years of the study's own file if it has several, else also the shipped ones.
 
-    Balancing prices belong to one year, so they are left out.
+    Each is rescaled as the study is. Balancing prices belong to one year, so they are left out.
     """
-    shared: Changes = _AS_FILED | {"balancing": None}
     years = years_on_offer(study.prices, clock.zone_named(study.timezone))
-    if len(years) > 1:
-        return {str(year): shared | {"price_year": year} for year in years}
     shipped = {year: sample_prices(year) for year in PRICE_YEARS}
-    found = {f"Dutch {y}": shared | {"prices": p, "price_year": None} for y, p in shipped.items()}
-    return found if study.prices in shipped.values() else found | {"Your prices": shared}
+    found: dict[str, Changes] = {str(year): {"price_year": year} for year in years}
+    if len(years) < 2:
+        found = {f"Dutch {year}": {"prices": p, "price_year": None} for year, p in shipped.items()}
+        found |= {} if study.prices in shipped.values() else {"Your prices": {}}
+
+    def filed_mean(changes: Changes) -> float:
+        return timeline_of(
+            study.changed(**changes, price_mean_eur_per_mwh=None)
+        ).mean_price_eur_per_mwh
+
+    if study.price_mean_eur_per_mwh is not None:
+        shift = study.price_mean_eur_per_mwh - filed_mean({})
+        for changes in found.values():
+            changes["price_mean_eur_per_mwh"] = filed_mean(changes) + shift
+    return {label: changes | {"balancing": None} for label, changes in found.items()}
 
 
 def _thresholds(study: Study) -> dict[str, float]:

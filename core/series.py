@@ -67,7 +67,8 @@ class Series:
         """The content hash by which a study names this series."""
         content = hashlib.sha256(self._description())
         for array in (self.values, *(self.calls or ())):
-            content.update(array.tobytes())
+            # The hash must outlast storing, which keeps neither a type nor the sign of a NaN.
+            content.update(np.where(np.isnan(array), np.nan, array.astype(float)).tobytes())
         return content.hexdigest()
 
     def facts(self) -> dict[str, Any]:

@@ -145,7 +145,9 @@ class Study(Record):
         0.0, "Growth of upkeep and removal", "Each year after the first.",
         unit="%", group="finance", low=-0.5, high=0.5)
     residual_share: float = declare(
-        0.0, "Residual value", "The share of the investment that comes back at the end.",
+        0.0, "Residual value",
+        "The share of the investment that comes back at the end, if that is more than the unused "
+        "life of the blocks.",
         unit="%", group="finance", low=0, high=1)
 
     quote_eur_per_kwh: float | None = declare(

@@ -1,10 +1,11 @@
 import os
 
 import diskcache
+import numpy as np
 import pytest
 
 from berthwise.app import cache, settings, shelves
-from berthwise.core import InputError, read_demand, sample_study, search
+from berthwise.core import InputError, Series, read_demand, sample_study, search
 from tests.support import FERRY
 
 
@@ -47,6 +48,17 @@ class Trap:
 def test_a_pickle_in_the_cache_is_not_loaded():
     diskcache.Cache(settings.private_folder("results")).set("key", Trap())
     assert shelves.on_disk("results").get("key") is None
+
+
+def test_a_series_keeps_its_hash_when_stored(tmp_path):
+    typed = tmp_path / "typed.csv"
+    typed.write_text(
+        "Ship;Type;GT;Arrival;Departure\nNord;Ro-pax ferry;25000;2022-01-05 08:00;2022-01-05 12:00"
+    )
+    whole_numbers = Series("demand", "meter", 0, 900, np.array([1, 2, 3]))
+    blanks = Series("balancing", "aFRR", 0, 900, np.array([[1, -np.nan], [np.nan, -0.0]]), "EUR")
+    for series in (read_demand(typed), read_demand(FERRY), whole_numbers, blanks):
+        assert cache.find_series(cache.keep_content(series)).digest == series.digest
 
 
 def test_a_series_comes_back_whole_or_with_a_clear_message():

@@ -1,10 +1,11 @@
 import json
+import subprocess
 
 import pandas as pd
 import pytest
 
 from berthwise.app.cli import main
-from tests.support import FERRY, PRICES_2022
+from tests.support import BERTHWISE, FERRY, PRICES_2022
 
 FILES = ["--demand", FERRY, "--prices", PRICES_2022]
 DESIGN = ["--technology", "lfp", "--costs", "2020", "--power-mw", "2.25", "--duration-h", "4"]
@@ -157,3 +158,8 @@ def test_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([command, "--help"])
     assert f"usage: berthwise {command}" in capsys.readouterr().out
+
+
+def test_the_solver_adds_nothing_to_the_json():
+    flags = ["quay", "--occupancy", "1", "--lifts", "3", "--solar-kwp", "0", "--json"]
+    assert len(json.loads(subprocess.check_output([*BERTHWISE, *flags]))["hybrids"]) == 9

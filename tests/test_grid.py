@@ -150,3 +150,31 @@ def test_an_outage_in_calls():
 def test_the_congested_example_needs_its_battery():
     study = example_study("congested")
     assert evaluate(study).calls_short == 0 < evaluate(study.changed(power_mw=0.2)).calls_short
+
+
+@pytest.mark.parametrize("budget", [20, 150])
+def test_a_cycle_budget_is_spent_on_the_peaks_first(budget):
+    steps = evaluate(sample_study("ferry", 2024)).steps()[: 60 * 96]
+    study = study_of(
+        steps.price_eur_per_mwh, steps.demand_mw, "2024-01-01T00:00+01:00", strategy="optimal"
+    )
+    result = evaluate(study.changed(peak_eur_per_kw_month=8, cycle_budget=budget))
+    months, rate = np.repeat([0, 1], [31 * 96, 29 * 96]), 8000 * 12 / 2 * 60 / 365
+    moved = 2 * 7.2 * budget * 60 / 365
+    bound_eur = best_saving(result, months=months, peak_eur_per_mw=[rate] * 2, most_moved=moved)
+    bound_eur += rate * steps.demand_mw.groupby(months).max().sum()
+    assert result.cycles_per_year <= budget + 1e-6
+    assert 0.998 <= unscaled(result, "operating_profit_eur") / bound_eur <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("limit_mw", [None, 1.2])
+def test_the_ships_price_recovers_the_bill_and_the_battery(limit_mw):
+    result = evaluate(
+        sample_study("ferry", 2024).changed(
+            strategy="optimal", tariff="stedin-ms", import_limit_mw=limit_mw
+        )
+    )
+    owed_eur = (
+        result.bill().with_eur.drop("Ships' own engines").sum() + result.system_cost_eur / 8.30424
+    )
+    assert result.vessel_price_eur_per_mwh * result.demand_mwh == pytest.approx(owed_eur, rel=1e-5)

@@ -21,9 +21,10 @@ def test_van_kleefs_sensitivities():
     assert rise["Free renewable charging", "50 %"] == pytest.approx(0.62, abs=0.01)
     assert rise["Price year", "Dutch 2022"] == 0 < rise["2022 prices, rescaled", "2023 II"]
     assert rise["Scenario", "2030"] > rise["Cost year", "2030"]
-    assert rise["Residual value", "10 %"] == pytest.approx(
-        0.1 * 3_907_700 / 1.085**15 / 3_772_121, rel=2e-3
-    )
+    blocks_eur = (3 - 15 * 410.9242 / 3000) * 9000 * (182 - 8 * np.log10(2.25)) / 1.085**16
+    gain_eur = 0.5 * 3_907_700 / 1.085**15 - blocks_eur
+    assert rise["Residual value", "10 %"] == 0  # the blocks' unused life is worth more
+    assert rise["Residual value", "50 %"] == pytest.approx(gain_eur / 3_772_121, rel=0.01)
     thresholds = [int(case.partition(",")[0]) for case in found.loc["The rule's T"].index]
     assert sorted(thresholds) == pytest.approx([160, 195, 215, 241, 305], abs=8)
 
@@ -91,3 +92,13 @@ def test_the_robust_size_has_the_least_regret():
     assert found.best_duration_h.tolist() == (2 ** npvs.argmax(axis=1)).tolist()
     regrets = [max(max(year) - year[size] for year in npvs) for size in range(4)]
     assert set(found.robust_duration_h) == {2 ** np.argmin(regrets)}
+
+
+def test_other_years_keep_the_price_scenario():
+    study = sample_study().changed(price_spread_factor=2, price_mean_eur_per_mwh=300)
+    found = by_price_year(study, power_mw=np.array([2.0, 3.0]), duration_h=np.array([4.0]))
+    assert found.npv_eur["Dutch 2022"] == pytest.approx(evaluate(study).npv_eur)
+    shifted = study.changed(
+        prices=sample_study("ferry", 2019).prices, price_mean_eur_per_mwh=41.196 + 300 - 241.924
+    )
+    assert found.npv_eur["Dutch 2019"] == pytest.approx(evaluate(shifted).npv_eur, rel=1e-4)

@@ -43,3 +43,13 @@ def test_the_stand_in_and_a_real_year():
     assert any("stand-in" in text for text in result.cautions)
     real = result.study.changed(solar=read_solar(shared("data/pv/nl-pv-2024.csv")))
     assert evaluate(real).steps().solar_mw.sum() / 4 == pytest.approx(1127, rel=0.005)
+
+
+def test_solar_exports_are_neither_fcr_nor_shore_power():
+    study = sample_study().changed(
+        demand=None, strategy="optimal", solar_kwp=5000, export_limit_mw=1
+    )
+    result = evaluate(study.changed(fcr_mw=1, fcr_eur_per_mw_h=20))
+    assert result.fcr_mw == 0
+    emitted = result.emissions().loc["CO2"]
+    assert emitted.shore_power_t == pytest.approx(emitted.battery_t)

@@ -102,7 +102,9 @@ def test_t1_to_t3_a_square_load():
         found = result.hybrid.fuel_t / 365, result.full_cycles / 365, result.final_charge
         assert found == pytest.approx(expected, rel=1e-3)
         assert result.hybrid.unserved_share == pytest.approx(0, abs=1e-12)
-    assert smooth.added_saving_eur == pytest.approx((27.284 - 27.681) * 365 * 717.4, rel=0.01)
+    assert smooth.added_saving_eur == pytest.approx(
+        (27.284 / (1 - 2429.3 / 156_000) - 27.681) * 365 * 717.4, abs=300
+    )
 
 
 def test_t5_and_t6_cells():

@@ -81,7 +81,7 @@ def _ways(study: VesselStudy) -> pd.DataFrame:
     }
     rows = [
         {"way": way, **year._asdict(), "saving_eur": saving_eur(study, result.today, year)}
-        | {"co2_avoided_t": (result.today.fuel_t - year.fuel_t) * CO2_PER_FUEL}
+        | {"co2_avoided_t": (result.today.full_fuel_t - year.full_fuel_t) * CO2_PER_FUEL}
         for way, year in years.items()
     ]
     return pd.DataFrame(rows)

@@ -8,7 +8,6 @@ from berthwise.core.arrays import Floats
 from berthwise.core.battery import Battery
 
 HIGHEST_WEAR_EUR_PER_MWH = 500_000.0
-_PRECISION_EUR_PER_MWH = 0.005
 
 
 def _moves_mwh(battery: Battery, flows_mwh: Floats) -> Floats:
@@ -16,12 +15,16 @@ def _moves_mwh(battery: Battery, flows_mwh: Floats) -> Floats:
 
 
 def within_budget(
-    dispatch: Callable[[float], Floats], battery: Battery, wear: float, budget_mwh: float
+    dispatch: Callable[[float], Floats],
+    battery: Battery,
+    wear: float,
+    budget_mwh: float,
+    precision: float = 0.005,
 ) -> tuple[Floats, float]:
     """Return flows that move at most `budget_mwh` in and out of the store, and their wear cost.
 
     Cycling falls in jumps as wear rises, so the dispatches on both sides of the last jump are
-    blended. Ships and caps come first: if they need more, the budget is passed.
+    blended. Ships come first: if they need more, the budget is passed.
     """
 
     def moves(at: float) -> Floats:
@@ -36,7 +39,7 @@ def within_budget(
         if high >= HIGHEST_WEAR_EUR_PER_MWH:
             return dispatch(high), high
         low, over, high = high, under, min(high * 4, HIGHEST_WEAR_EUR_PER_MWH)
-    while high - low > _PRECISION_EUR_PER_MWH:
+    while high - low > precision * max(low / 100, 1):
         tried = moves(middle := (low + high) / 2)
         if np.abs(tried).sum() > budget_mwh:
             low, over = middle, tried

@@ -83,18 +83,15 @@ def _planned(study: Study, site: Site, battery: Battery, budget_mwh: float) -> t
         outlook = rolling.forecast(site, study.forecast, study.seed)
         plan = partial(rolling.flows_mwh, outlook, battery)
 
-    def under_caps_for(wear: float) -> tuple[Floats, float]:
-        caps_mwh = best_caps_mwh(site, battery, wear) if site.has_peak_charges else optimal.NO_CAPS
-        if np.isinf(budget_mwh):
-            return plan(wear, caps_mwh), wear
-        return within_budget(
-            lambda cost: plan(cost, caps_mwh), battery, study.wear_eur_per_mwh, budget_mwh
+    def flows_at(wear: float) -> Floats:
+        return plan(
+            wear, best_caps_mwh(site, battery, wear) if site.has_peak_charges else optimal.NO_CAPS
         )
 
-    flows, wear = under_caps_for(study.wear_eur_per_mwh)
-    if site.has_peak_charges and wear > study.wear_eur_per_mwh:
-        return under_caps_for(wear)
-    return flows, wear
+    if np.isinf(budget_mwh):
+        return flows_at(study.wear_eur_per_mwh), study.wear_eur_per_mwh
+    precision = 0.5 if site.has_peak_charges else 0.005  # each try chooses its caps anew
+    return within_budget(flows_at, battery, study.wear_eur_per_mwh, budget_mwh, precision)
 
 
 def _beside_fcr(battery: Battery, site: Site, fcr_mw: float) -> tuple[Battery, Site]:
@@ -107,10 +104,12 @@ def _beside_fcr(battery: Battery, site: Site, fcr_mw: float) -> tuple[Battery, S
 
 
 def _fcr_mw(study: Study, site: Site, battery: Battery, threshold_price: float) -> float:
-    """Return as much of the wanted FCR as fits, and takes nothing that a ship needs."""
+    """Return as much of the wanted FCR as fits, and takes nothing that ships or solar need."""
     if not study.fcr_mw:
         return 0.0
-    connection_mwh = min(float(site.import_mwh.min()), site.export_mwh)
+    connection_mwh = min(
+        float(site.import_mwh.min()), site.export_mwh - float(site.sold_surplus_mwh.max())
+    )
     window_mwh = battery.top_mwh - battery.floor_mwh
     low = 0.0
     high = min(

@@ -107,13 +107,14 @@ def costs_by_year_eur(terms: Terms, factors: Floats, outlays: Floats) -> tuple[F
         costs[_UPKEEP, year] = upkeep * growth * factors[year]
         growth *= 1 + terms.cost_escalation
     costs[_REMOVAL, life + 1] = removal * growth * factors[life + 1]
-    costs[_VALUE_LEFT, life] = -terms.residual_share * investment * factors[life]
     left = max(replacements + 1 - life * wear, 0.0)
-    if terms.published:
-        costs[_VALUE_LEFT, life + 1] = -left * block * factors[life + 1]
-        return costs, left * (block - paid) * factors[life + 1]
-    costs[_VALUE_LEFT, life] -= left * paid * factors[life]
-    return costs, 0.0
+    year, price = (life + 1, block) if terms.published else (life, paid)
+    residual = terms.residual_share * investment * factors[life]
+    if residual > left * price * factors[year]:
+        costs[_VALUE_LEFT, life] = -residual
+        return costs, 0.0
+    costs[_VALUE_LEFT, year] = -left * price * factors[year]
+    return costs, left * (price - paid) * factors[year]
 
 
 @kernel

@@ -53,7 +53,11 @@ def emissions(study: Study, flows_mwh: Floats) -> pd.DataFrame:
     def avoided_t(flows: Floats) -> pd.Series:
         served_mwh = (site.timeline.need_mwh - ledger.unserved_mwh(site, flows)).sum()
         avoided: pd.Series = engine * served_mwh * (1 - study.converter_loss)
-        avoided["CO2"] -= ledger.grid_mwh(site, flows).sum() * study.grid_co2_g_per_kwh / 1000
+        avoided["CO2"] -= (
+            (ledger.grid_mwh(site, flows) + site.sold_surplus_mwh).sum()
+            * study.grid_co2_g_per_kwh
+            / 1000
+        )
         return avoided * site.timeline.to_year
 
     total = avoided_t(flows_mwh)

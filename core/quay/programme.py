@@ -47,6 +47,8 @@ def solve(study: QuayStudy, profile: Profile, stores: Sequence[Store]) -> Soluti
     and in each stretch what it delivers, takes and then holds.
     """
     hours, eta, n = profile.hours, study.storage_efficiency, len(profile.hours)
+    if profile.demand_kw @ hours > study.grid_limit_kw * study.converter_efficiency * hours.sum():
+        return None  # no store makes energy, and the solver is slow to see that
     one, column = sparse.identity(n, format="csr"), np.ones((n, 1))
     before = sparse.csr_matrix(np.roll(np.eye(n, dtype=bool), 1, axis=0))
     costs: dict[Any, Any] = {"cap": [bus_eur_per_kw(study)]}

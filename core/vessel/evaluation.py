@@ -35,6 +35,11 @@ class Year(NamedTuple):
     maintenance_eur: float
     unserved_share: float
 
+    @property
+    def full_fuel_t(self) -> float:
+        """The fuel if all the work were done. Load left unserved is no saving."""
+        return self.fuel_t / max(1 - self.unserved_share, 1e-9)
+
 
 @dataclass(frozen=True)
 class VesselResult:
@@ -184,7 +189,7 @@ def fade_of(study: VesselStudy, full_cycles: float, mean_charge: float) -> agein
 
 
 def saving_eur(study: VesselStudy, before: Year, after: Year) -> float:
-    fuel_eur = (before.fuel_t - after.fuel_t) * study.fuel_eur_per_t
+    fuel_eur = (before.full_fuel_t - after.full_fuel_t) * study.fuel_eur_per_t
     return fuel_eur + before.maintenance_eur - after.maintenance_eur
 
 
@@ -233,7 +238,7 @@ def evaluate_vessel(study: VesselStudy) -> VesselResult:
         hybrid.unserved_share < study.most_unserved or hybrid.unserved_share == 0,
         life_years >= study.least_life_years or study.life_rule == "idle",
         outlays[2] * cycles / cells.full_cycles
-        < (today.fuel_t - hybrid.fuel_t) * study.fuel_eur_per_t,
+        < (today.full_fuel_t - hybrid.full_fuel_t) * study.fuel_eur_per_t,
         payback_years is not None and payback_years < min(life_years, study.life_years),
     )
     return VesselResult(
@@ -255,8 +260,8 @@ def evaluate_vessel(study: VesselStudy) -> VesselResult:
         payback_years=payback_years,
         npv_eur=annuity * saved_eur - cost_eur,
         added_npv_eur=annuity * added_eur - cost_eur,
-        co2_avoided_t=(today.fuel_t - hybrid.fuel_t) * CO2_PER_FUEL,
-        added_co2_avoided_t=(start_stop.fuel_t - hybrid.fuel_t) * CO2_PER_FUEL,
+        co2_avoided_t=(today.full_fuel_t - hybrid.full_fuel_t) * CO2_PER_FUEL,
+        added_co2_avoided_t=(start_stop.full_fuel_t - hybrid.full_fuel_t) * CO2_PER_FUEL,
         removed_by=next((name for name, ok in zip(FILTERS, passes, strict=True) if not ok), None),
     )
 

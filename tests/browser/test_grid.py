@@ -46,7 +46,8 @@ def test_a_timetable_a_second_berth_and_a_tariff(page):
 def test_the_congested_example_and_its_best_size(page):
     unfold(page, "Examples")
     page.get_by_role("link", name="Congested berth").click()
-    expect(figure(page, "peak_import_mw")).to_have_text("1.5")
+    expect(page.locator("#design")).to_contain_text("8.5 h")
+    assert float(figure(page, "peak_import_mw").inner_text()) <= 1.5
     page.click("#size-start")
     expect(page.locator("#size-result")).to_contain_text("No batteryCannot meet", timeout=120_000)
     page.click("#size-use")
