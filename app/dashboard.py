@@ -71,7 +71,6 @@ def create_app() -> Dash:
         __name__,
         title="Berthwise",
         update_title="",
-        eager_loading=True,  # or else the controls arrive after the answer, and shift the page
         url_base_pathname=settings.current().prefix,
         suppress_callback_exceptions=True,  # the router supplies each page
         assets_folder=str(files("berthwise.assets")),

@@ -22,9 +22,13 @@ _PAGES: dict[str, Any] = {"berth": berth, "quay": quay.PAGE, "vessel": vessel.PA
 
 def frame() -> html.Div:
     stores = (dcc.Store(id=name) for name in ("address", "opened", "text-size"))
+    # Dash loads each kind of control at its first use. These make it do so ahead of the page,
+    # whose own controls would otherwise appear only after all the charts are drawn.
+    preloaded = html.Div([dcc.Dropdown(), dcc.Slider(0, 1), dcc.Upload()], hidden=True)
     return html.Div(
         [
             *stores,
+            preloaded,
             html.P(id="fault", className="error", role="alert"),
             html.Div(id="page", className="page"),
         ]

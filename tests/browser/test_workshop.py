@@ -107,9 +107,11 @@ def test_the_keyboard_reaches_the_files_and_the_sliders(page):
     page.keyboard.press("Enter")
     expect(page.get_by_role("option", name="Sample: Cruise berth")).to_be_visible()
     page.keyboard.press("Escape")
+    expect(page.get_by_role("option", name="Sample: Cruise berth")).to_be_hidden()
     expect(page.locator("#demand")).to_be_focused()
-    page.keyboard.press("Tab")
-    with page.expect_file_chooser():
+    with page.expect_file_chooser():  # listening starts with a delay, so it begins a step early
+        page.keyboard.press("Tab")
+        expect(page.locator("#demand-upload button")).to_be_focused()
         page.keyboard.press("Enter")
     page.get_by_role("slider", name="Duration, h").press("ArrowRight")
     expect(page.locator("#design")).to_contain_text("4.25 h")
