@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import gc
 import io
 import re
 import unicodedata
@@ -92,7 +93,13 @@ def _reader(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:
-    return list(_reader(text, separator))
+    collecting = gc.isenabled()
+    gc.disable()  # or else it searches the growing rows for cycles again and again
+    try:
+        return list(_reader(text, separator))
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _separator(text: str) -> str | None:
