@@ -17,7 +17,7 @@ from berthwise.core.readers.stamps import dates_s
 from berthwise.core.readers.table import Table
 
 _EXCEL_EPOCH_DAYS = 25_569
-_EXCEL_DAYS = (32_874, 73_051)  # 1990 to 2099
+EXCEL_DAYS = (32_874, 73_051)  # 1990 to 2099
 _THOUSANDS = re.compile(r"[.,](?=\d{3}[.,])")
 _UNIX_S = (6e8, 1.98e9)  # 1989 to 2032; above that it would pass for 1990010100
 
@@ -54,7 +54,7 @@ def _values(cells: Cells) -> Floats:
 def _dates(cells: Cells) -> Cells:
     values = _values(cells)
     seconds = np.full(len(values), np.nan)
-    serial = (values >= _EXCEL_DAYS[0]) & (values < _EXCEL_DAYS[1])
+    serial = (values >= EXCEL_DAYS[0]) & (values < EXCEL_DAYS[1])
     seconds[serial] = np.round((values[serial] - _EXCEL_EPOCH_DAYS) * 1440) * 60
     suffix = ""
     for per_second in (1, 1000):

@@ -7,6 +7,7 @@ from berthwise.core.clock import DAY_S, HOUR_S
 from berthwise.core.log import Log
 from berthwise.core.messages import counted, quoted
 from berthwise.core.readers import columns, instants, numbers, times, units, words
+from berthwise.core.readers.coded_dates import EXCEL_DAYS
 from berthwise.core.readers.kinds import DATE, NUMBER, TEMPORAL, kind_of
 from berthwise.core.readers.reading import Reading
 from berthwise.core.readers.table import Table
@@ -86,22 +87,24 @@ def _times_s(table: Table, reading: Reading) -> tuple[list[int], Floats | None, 
         if not named or reading.hints.step_s is not None:
             return named, None, 0.0
         used, name = named[:1], table.names[named[0]]
-        unit_s = (
-            0.001
-            if _MILLISECONDS(name)
-            else 60
-            if words.MINUTES(name)
-            else HOUR_S
-            if _HOURS(name)
-            else 1
-        )
+        counts = numbers.parse(table.columns[used[0]], table.separator, reading).values
+        unit_s = _unit_s(name, counts)
         reading.note(f"{quoted(name)} was read as time, in units of {unit_s:g} seconds.")
-        time_s = numbers.parse(table.columns[used[0]], table.separator, reading).values * unit_s
+        time_s = counts * unit_s
         resolution_s = 0.0
     for index in np.flatnonzero(np.isnan(time_s))[:1]:
         cause = f"{quoted(table.columns[used[0]][index])} is not a time."
         raise reading.error(cause, int(table.rows[index]))
     return used, time_s, resolution_s
+
+
+def _unit_s(name: str, counts: Floats) -> float:
+    for named, unit_s in ((_MILLISECONDS, 0.001), (words.MINUTES, 60), (_HOURS, HOUR_S)):
+        if named(name):
+            return unit_s
+    # Excel counts days. Steps that would be over a minute may as well be a fast logger's seconds.
+    dated = len(counts) > 1 and EXCEL_DAYS[0] <= counts[0] < EXCEL_DAYS[1] and not _ELAPSED(name)
+    return DAY_S if dated and abs(np.median(np.diff(counts))) * DAY_S < 61 else 1
 
 
 def _clock_s(table: Table, found: times.TimeColumns, month_first: bool, reading: Reading) -> Floats:
@@ -138,6 +141,6 @@ def _even_step_s(table: Table, time_s: Floats, resolution_s: float, reading: Rea
         raise reading.error(cause, int(table.rows[index + 1]))
     if not 1e-4 <= mean_s <= HOUR_S:
         raise reading.error(
-            f"the values are {mean_s:.4g} s apart; a log's step is an hour at most."
+            f"the values are {mean_s:.4g} s apart; a log's step is 0.1 ms to an hour."
         )
     return float(f"{mean_s:.{3 if finer_than_written else 5}g}")

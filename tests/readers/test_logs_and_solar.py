@@ -73,6 +73,8 @@ def log(header, stamps):
             [f"2024-01-01T10:{n // 1200:02}:{n / 20 % 60:06.3f}" for n in range(2400)],
             0.05,
         ),
+        ("time;kW", [f"{44574.25 + 3 * n / 86400:.10f}" for n in range(9)], 3),
+        ("time;kW", [f"{44574 + n / 10:.1f}" for n in range(9)], 0.1),
     ],
 )
 def test_logs(header, stamps, step_s):
