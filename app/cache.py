@@ -66,7 +66,7 @@ def keep_upload(content: bytes) -> str:
 
 def find_upload(key: str) -> bytes:
     if (content := on_disk("uploads").get(f"file {key}")) is None:
-        raise InputError("An uploaded file is no longer on the server. Please upload it again.")
+        raise InputError(store.FILE_GONE)
     return content
 
 

@@ -155,7 +155,7 @@ def design_line(result: Result) -> str:
 def facts_line(series: Series | Log, timezone: str) -> str:
     """Say in one line what a file holds."""
     if isinstance(series, Log):
-        loads = f"mean {amount(series.load_kw.mean())} kW · peak {amount(series.load_kw.max())} kW"
+        loads = f"mean {amount(series.mean_kw)} kW · peak {amount(series.load_kw.max())} kW"
         return f"{amount(series.hours)} hours · steps of {series.step_s:g} s · {loads}"
     facts, zone = series.facts(), zone_named(timezone)
     parts = [f"{day_text(series.start_s, zone)} to {day_text(series.end_s - 1, zone)}"]

@@ -18,6 +18,7 @@ from berthwise.core import contents, study_file
 from berthwise.core.fields import Content, Record
 from berthwise.core.messages import InputError
 
+FILE_GONE = "An uploaded file is no longer on the server. Please upload it again."
 SCHEMA_VERSION = 1
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -97,7 +98,7 @@ def content(digest: str) -> Content:
     with _transaction() as database:
         row = database.execute("SELECT packed FROM contents WHERE digest = ?", (digest,)).fetchone()
     if row is None:
-        raise InputError("An uploaded file is no longer on the server. Please upload it again.")
+        raise InputError(FILE_GONE)
     return contents.from_json(zlib.decompress(row[0]))
 
 

@@ -21,12 +21,12 @@ class Table(NamedTuple):
     rows: list[list[str]]
     data: pd.DataFrame | None = None  # the unrounded figures
 
+    def text_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rows, columns=self.head or None)
+
     def to_csv(self) -> str:
         """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-        frame = (
-            pd.DataFrame(self.rows, columns=self.head or None) if self.data is None else self.data
-        )
-        frame = frame.reset_index() if frame.index.name else frame
+        frame = flattened(self.text_frame() if self.data is None else self.data)
         frame = frame.drop(columns=["notes", "cautions", "broken_constraints"], errors="ignore")
         return frame.map(_as_text).rename(columns=_as_text).to_csv(index=False)
 
@@ -39,11 +39,15 @@ def with_data(write: Callable[[pd.DataFrame], Table]) -> Callable[[pd.DataFrame]
     return lambda found: write(found)._replace(data=found)
 
 
+def flattened(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the frame with its index as a column, if that has a name."""
+    return frame.reset_index() if frame.index.name else frame
+
+
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """Return a frame's rows as JSON values."""
-    frame = frame.reset_index() if frame.index.name else frame
     rows: list[dict[str, Any]] = json.loads(
-        frame.to_json(orient="records", date_format="iso", double_precision=12)
+        flattened(frame).to_json(orient="records", date_format="iso", double_precision=12)
     )
     return rows
 

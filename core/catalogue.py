@@ -8,20 +8,16 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 
+from berthwise.core.hashed import Hashed
+
 Row = Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Catalogue:
+class Catalogue(Hashed):
     """The text of each table, by name. Equal content is equal."""
 
     tables: Mapping[str, str]
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Catalogue) and self.digest == other.digest
 
     def to_bytes(self) -> bytes:
         return json.dumps(dict(self.tables), sort_keys=True).encode()

@@ -17,7 +17,6 @@ from berthwise.core.messages import InputError, listed, quoted
 from berthwise.core.series import Series
 
 Content = Series | Log | Catalogue
-_CONTENTS = (Series, Log, Catalogue)
 LONGEST_TEXT = 4000
 MONTHLY: type = tuple  # the type of a rate that is given once, or for each month from January
 
@@ -108,7 +107,7 @@ class Record(BaseModel):
     def contents(self) -> list[Content]:
         """Return the series and tables that the record holds."""
         values = (v if isinstance(v, tuple) else (v,) for v in vars(self).values())
-        return [value for value in chain(*values) if isinstance(value, _CONTENTS)]
+        return [value for value in chain(*values) if isinstance(value, Content)]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the inputs as JSON values, with each series or table named by its content hash."""
@@ -116,7 +115,7 @@ class Record(BaseModel):
         def plain(value: Any) -> Any:
             if isinstance(value, tuple):
                 return [plain(part) for part in value]
-            return value.digest if isinstance(value, _CONTENTS) else value
+            return value.digest if isinstance(value, Content) else value
 
         return {name: plain(value) for name, value in vars(self).items()}
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from berthwise.core.arrays import Floats
 from berthwise.core.clock import HOUR_S
+from berthwise.core.hashed import Hashed
 from berthwise.core.messages import InputError, Note
 
 
 @dataclass(frozen=True, eq=False)
-class Log:
+class Log(Hashed):
     """Equal content is equal."""
 
     name: str
@@ -35,12 +36,6 @@ class Log:
             )
         load_kw.setflags(write=False)
         object.__setattr__(self, "load_kw", load_kw)
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Log) and self.digest == other.digest
 
     @cached_property
     def digest(self) -> str:

@@ -37,6 +37,11 @@ def quoted(text: str, limit: int = 40) -> str:
     return f"'{text[:limit]}…'" if len(text) > limit else f"'{text}'"
 
 
+def notes_about(name: str, notes: Iterable[Note]) -> list[Note]:
+    """Return a file's notes with its name before each."""
+    return [Note(f"{name}: {note.text}", note.caution) for note in notes]
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """Return '1 row' or '2 rows'."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

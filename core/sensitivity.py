@@ -17,7 +17,7 @@ from berthwise.core.messages import InputError
 from berthwise.core.periods import years_on_offer
 from berthwise.core.progress import Progress, each
 from berthwise.core.samples import PRICE_YEARS, sample_prices
-from berthwise.core.study import STRATEGIES, Study
+from berthwise.core.study import PLANNING_STRATEGIES, STRATEGIES, Study
 from berthwise.core.timeline import timeline_of
 
 Changes = dict[str, Any]
@@ -176,7 +176,7 @@ def break_even(study: Study) -> BreakEven:
 
 def wear_costs(study: Study, *, progress: Progress | None = None) -> pd.DataFrame:
     """Return the figures at a range of wear costs, the best NPV first."""
-    if study.strategy in ("threshold", "peak-shaving"):
+    if study.strategy not in PLANNING_STRATEGIES:
         raise InputError("This strategy heeds no wear cost. Choose day-ahead, forecast or optimal.")
 
     def row(wear: float) -> dict[str, Any]:

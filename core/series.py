@@ -10,6 +10,7 @@ import numpy as np
 
 from berthwise.core.arrays import Floats, Ints, kernel
 from berthwise.core.clock import HOUR_S, QUARTER_S, iso_utc
+from berthwise.core.hashed import Hashed
 from berthwise.core.messages import Note
 
 Kind = Literal["prices", "demand", "balancing", "solar"]
@@ -31,7 +32,7 @@ class Calls(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Series(Hashed):
     """Prices per MWh or demand in MW, on even steps without gaps. Equal content is equal.
 
     Balancing prices have two columns, upward and downward, and NaN where there is no trade.
@@ -51,12 +52,6 @@ class Series:
 
     def __post_init__(self) -> None:
         self.values.setflags(write=False)
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Series) and self.digest == other.digest
 
     @property
     def end_s(self) -> int:

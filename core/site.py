@@ -9,7 +9,7 @@ from berthwise.core import clock
 from berthwise.core.arrays import Floats, Ints, run_edges
 from berthwise.core.clock import QUARTER_S, STEP_H
 from berthwise.core.economics.tariffs import Tariff
-from berthwise.core.messages import InputError, Note
+from berthwise.core.messages import InputError, Note, notes_about
 from berthwise.core.schedules import parse_rules
 from berthwise.core.series import Series
 from berthwise.core.solar import yield_on
@@ -219,7 +219,7 @@ def _balancing_prices(balancing: Series, timeline: Timeline, notes: list[Note]) 
             f"{balancing.name} has no balancing prices from {first} to {last}. "
             "Choose electricity prices of the same year."
         )
-    notes += [Note(f"{balancing.name}: {note.text}", note.caution) for note in balancing.notes]
+    notes += notes_about(balancing.name, balancing.notes)
     if covered.mean() < 0.99:
         text = f"Balancing prices cover {covered.mean():.0%} of the study; the rest has no trade."
         notes.append(Note(text, caution=True))

@@ -7,7 +7,7 @@ import numpy as np
 from berthwise.core import clock
 from berthwise.core.arrays import Floats, Ints
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S
-from berthwise.core.messages import InputError, Note
+from berthwise.core.messages import InputError, Note, notes_about
 from berthwise.core.series import Series
 
 STAND_IN = Note(
@@ -43,7 +43,7 @@ def yield_on(series: Series | None, time_s: Ints, zone: tzinfo, notes: list[Note
     if series is None:
         notes.append(STAND_IN)
         return stand_in(time_s + (clock.to_wall(time_s, zone) - time_s).min())
-    notes += [Note(f"{series.name}: {note.text}", note.caution) for note in series.notes]
+    notes += notes_about(series.name, series.notes)
     source_s, known = time_s.copy(), np.zeros(len(time_s), dtype=bool)
     nearest = round((series.start_s - int(time_s[0])) / (365.25 * DAY_S))
     for years in sorted({0, *range(nearest - 1, nearest + 100)}, key=abs):

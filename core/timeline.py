@@ -11,7 +11,7 @@ import numpy as np
 from berthwise.core import clock, periods
 from berthwise.core.arrays import Floats, Ints, run_edges
 from berthwise.core.clock import DAY_S, HOUR_S, QUARTER_S, STEP_H
-from berthwise.core.messages import AmbiguousInputError, InputError, Note
+from berthwise.core.messages import AmbiguousInputError, InputError, Note, notes_about
 from berthwise.core.periods import YEAR_S, Laid, Span
 from berthwise.core.series import HIGHEST_PRICE_EUR_PER_MWH, Series
 from berthwise.core.study import Study
@@ -142,7 +142,7 @@ def _timeline(choices: _Choices, traffic: Traffic) -> Timeline:
     prices, zone = choices.prices, clock.zone_named(choices.timezone)
     check_in_euros(prices)
     berths = [berth for berth in (choices.demand, *choices.other_berths) if berth]
-    notes = [Note(f"{s.name}: {n.text}", n.caution) for s in (*berths, prices) for n in s.notes]
+    notes = [note for s in (*berths, prices) for note in notes_about(s.name, s.notes)]
     priced = periods.one_year(prices, choices.price_year, "price_year", zone, notes)
     spans = [
         periods.demand_span(berth, choices.demand_year, priced, choices.calls_cover, zone, notes)

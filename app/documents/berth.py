@@ -129,7 +129,7 @@ def sheets(study: Study) -> Sheets:
     lines = [("verdict", result.verdict), *figures.items(), *(("note", n) for n in result.notes)]
     return {
         "Result": pd.DataFrame(lines, columns=["figure", "value"]),
-        "Inputs": pd.DataFrame(listed.rows, columns=listed.head),
+        "Inputs": listed.text_frame(),
         "Sizes": _sizes(study),
         "Cash flow": CashFlow(
             result.cash_flow(discounted=False), study.discount_rate, result.npv_eur

@@ -199,6 +199,6 @@ def frames(study: QuayStudy) -> dict[str, pd.DataFrame]:
 
 def sheets(study: QuayStudy) -> Sheets:
     listed, result = inputs.assumptions(study, filled_in(study)), _result(study)
-    found: Sheets = {"Inputs": pd.DataFrame(listed.rows, columns=listed.head)}
+    found: Sheets = {"Inputs": listed.text_frame()}
     found |= {name.replace("_", " ").capitalize(): frame for name, frame in frames(study).items()}
     return found | ({"Call": result.trace(result.best)} if result.best else {})

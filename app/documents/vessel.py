@@ -196,7 +196,7 @@ def frames(study: VesselStudy) -> dict[str, pd.DataFrame]:
 
 def sheets(study: VesselStudy) -> Sheets:
     listed, result = inputs.assumptions(study, filled_in(study)), _result(study)
-    found: Sheets = {"Inputs": pd.DataFrame(listed.rows, columns=listed.head)}
+    found: Sheets = {"Inputs": listed.text_frame()}
     found |= {name.capitalize(): frame for name, frame in frames(study).items()}
     return found | {
         "Cash flow": CashFlow(result.cash_flow(), study.discount_rate, result.added_npv_eur)

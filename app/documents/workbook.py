@@ -9,6 +9,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from berthwise.app.documents.parts import CashFlow, Sheets
+from berthwise.app.tables import flattened
 
 _OPTIONS = {
     "strings_to_formulas": False,
@@ -32,7 +33,7 @@ def workbook_bytes(sheets: Sheets) -> bytes:
 
 
 def _write_frame(book: Any, sheet: Any, frame: pd.DataFrame) -> None:
-    frame = frame.reset_index() if frame.index.name else frame
+    frame = flattened(frame)
     sheet.write_row(0, 0, list(frame.columns), book.add_format({"bold": True}))
     sheet.freeze_panes(1, 0)
     for column, name in enumerate(frame.columns):

@@ -6,7 +6,7 @@ import numpy as np
 
 from berthwise.core.arrays import Floats, run_edges
 from berthwise.core.clock import HOUR_S
-from berthwise.core.messages import Note
+from berthwise.core.messages import Note, notes_about
 from berthwise.core.quay.study import QuayStudy
 
 # Overshoot, hoist, swing, lower and return: shares of the lift's time, and of the crane's rating.
@@ -32,7 +32,7 @@ def profile_of(study: QuayStudy) -> Profile:
         edges = run_edges(log.load_kw)
         hours, load_kw = np.diff(edges) * log.step_s / HOUR_S, log.load_kw[edges[:-1]]
         stay_h, allowance_kw = log.hours, 0.0
-        notes = [Note(f"{log.name}: {note.text}", note.caution) for note in log.notes]
+        notes = notes_about(log.name, log.notes)
         notes.append(Note(f"{log.name} counts as one whole call, in place of the sliders."))
         if log.step_s > 1.001:
             text = f"{log.name} has steps of {log.step_s:g} s: too coarse to show a crane's peaks."

@@ -11,7 +11,7 @@ import pandas as pd
 from berthwise.core.arrays import Floats
 from berthwise.core.economics import ageing, lifetime
 from berthwise.core.log import Log
-from berthwise.core.messages import Note
+from berthwise.core.messages import Note, notes_about
 from berthwise.core.vessel import control
 from berthwise.core.vessel.control import Pack, Plant, Sums
 from berthwise.core.vessel.sample import SYNTHETIC, sample_log
@@ -270,7 +270,7 @@ def vessel_notes(result: VesselResult) -> list[Note]:
     study = result.study
     notes = [SYNTHETIC] * any(mode.log == sample_log(mode.name) for mode in study.modes)
     for _, log, _, _ in study.modes:
-        notes += [Note(f"{log.name}: {note.text}", note.caution) for note in log.notes]
+        notes += notes_about(log.name, log.notes)
         if log.step_s > min(study.delay_s or np.inf, study.window_s / 2):
             text = f"{log.name} has steps of {log.step_s:g} s: too coarse for this delay or window."
             notes.append(Note(text, caution=True))

@@ -66,7 +66,7 @@ def harbour_demand(study: VesselStudy) -> Series:
         )
     pack, year_s = pack_of(study), 365 * clock.DAY_S
     refill_kw = (pack.highest - pack.lowest) * pack.energy_kwh / study.stay_hours
-    load_kw = study.harbour_log.load_kw.mean() + min(refill_kw, pack.charge_kw) / pack.eta_in
+    load_kw = study.harbour_log.mean_kw + min(refill_kw, pack.charge_kw) / pack.eta_in
     count = int(
         min(max(round(study.harbour_share * 8760 / study.stay_hours), 1), 8760 // study.stay_hours)
     )
